@@ -1,0 +1,1 @@
+"""Reading and writing users' files; presets and example data."""
