@@ -1,0 +1,196 @@
+"""One column of a table, whatever file it came from."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from numbers import Real
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from explorer.data.reading.cells import as_text, is_date, is_missing, is_number, tidy
+from explorer.data.reading.errors import quoted
+
+_KIND_SAMPLE = 200
+_VARIETY_SAMPLE = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class Texts:
+    """Cells of text, each distinct one held once: row i says `distinct[codes[i]]`."""
+
+    codes: np.ndarray
+    distinct: list[str]
+
+    @classmethod
+    def of(cls, cells: pd.Series | np.ndarray) -> "Texts":
+        if isinstance(cells, pd.Series) and isinstance(cells.dtype, pd.CategoricalDtype):
+            codes, distinct = cells.array.codes, cells.array.categories
+        else:
+            codes, distinct = pd.factorize(cells)
+        texts = distinct.tolist()
+        if pd.api.types.infer_dtype(distinct) != "string":
+            texts = [as_text(cell) for cell in texts]
+        return cls(codes, [*texts, ""])  # pandas codes a gap as -1, which is this last entry
+
+    def __getitem__(self, row: int) -> str:
+        return self.distinct[self.codes[row]]
+
+    def blank(self) -> np.ndarray:
+        return np.array([not text.strip() for text in self.distinct])[self.codes]
+
+
+@dataclass(eq=False)
+class Column:
+    """Cells held as numbers (NaN elsewhere), as text (blank elsewhere), or some of each."""
+
+    name: str = ""
+    named: bool = True
+    numbers: np.ndarray | None = None
+    texts: Texts | None = None
+    decimal: str | None = None  # the mark that `numbers` are known to have been written with
+    # A column parsed straight to numbers can fetch what that lost: 007 as a label, NA from blank.
+    fetch_texts: Callable[[], Texts] | None = field(default=None, repr=False)
+    fetch_blank: Callable[[], np.ndarray | None] | None = field(default=None, repr=False)
+
+    @classmethod
+    def of(cls, cells: pd.Series) -> "Column":
+        """A column of a workbook or a DataFrame, whose cells have types of their own."""
+        if cells.dtype.kind in "iuf":
+            numbers = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
+            return cls(numbers=numbers, fetch_texts=lambda: Texts.of(cells))
+        if (
+            isinstance(cells.dtype, pd.CategoricalDtype)
+            and cells.cat.categories.dtype.kind in "iuf"
+        ):
+            cells = cells.astype(object)
+        if cells.dtype != object or pd.api.types.infer_dtype(cells) == "string":
+            return cls(texts=Texts.of(cells))
+        objects = np.where(cells.isna(), "", cells.to_numpy())
+        numbers = np.array([_stored_number(cell) for cell in objects], dtype=float)
+
+        def texts_of(kept: np.ndarray) -> Texts:
+            return Texts.of(np.array([as_text(cell) for cell in kept], dtype=object))
+
+        texts = texts_of(np.where(np.isnan(numbers), objects, ""))
+        return cls(numbers=numbers, texts=texts, fetch_texts=lambda: texts_of(objects))
+
+    def __len__(self) -> int:
+        return len(self.written.codes if self.numbers is None else self.numbers)
+
+    def __str__(self) -> str:
+        return f"column {quoted(self.name)}"
+
+    @cached_property
+    def written(self) -> Texts:
+        """Every cell as text."""
+        texts = self.fetch_texts() if self.fetch_texts else self.texts
+        assert texts is not None
+        return texts
+
+    def cell(self, row: int) -> str:
+        if self.numbers is not None and not np.isnan(self.numbers[row]):
+            return as_text(float(self.numbers[row]))
+        return self.texts[row] if self.texts else ""
+
+    @cached_property
+    def blank(self) -> np.ndarray:
+        """Which cells hold nothing at all, not even NA."""
+        if self.numbers is None:
+            return self.written.blank()
+        blank = np.isnan(self.numbers)
+        if self.texts:
+            return blank & self.texts.blank()
+        exact = self.fetch_blank() if self.fetch_blank and blank.any() else None
+        return blank if exact is None else exact
+
+    @cached_property
+    def kind(self) -> Literal["empty", "number", "date", "text"]:
+        """What most cells hold, so that a few bad cells do not turn numbers into text."""
+        if self.texts is None:
+            return "empty" if self.numbers is None or np.isnan(self.numbers).all() else "number"
+        cells = self._sample(_KIND_SAMPLE)
+        present = Counter(cell for cell in cells if not is_missing(cell))
+        if not present:
+            return "empty"
+        if 2 * sum(n for cell, n in present.items() if is_number(cell)) >= present.total():
+            return "number"
+        dates = sum(n for cell, n in present.items() if is_date(cell))
+        return "date" if 2 * dates > present.total() else "text"
+
+    @cached_property
+    def variety(self) -> tuple[int, int]:
+        """The number of different cells in a sample, and the size of that sample."""
+        cells = self._sample(_VARIETY_SAMPLE)
+        return len({tidy(cell) for cell in set(cells)}), len(cells)
+
+    def _sample(self, size: int) -> list[str]:
+        """Cells that are not blank, from all over the column."""
+        rows = np.arange(len(self))
+        if len(rows) > size:
+            # At random, since a fixed stride can fall in step with arms that take turns.
+            drawn = np.random.default_rng(0).choice(len(rows), size, replace=False)
+            cells = [cell for row in drawn.tolist() if (cell := self.cell(row)).strip()]
+            if 2 * len(cells) > size:
+                return cells
+        rows = np.random.default_rng(0).permutation(rows[~self.blank])[:size]
+        return [cell for row in rows.tolist() if (cell := self.cell(row))]
+
+
+def _stored_number(cell: object) -> float:
+    if isinstance(cell, bool) or not isinstance(cell, float | int | Decimal | Real):
+        return np.nan
+    try:
+        return float(cell)
+    except OverflowError:
+        return np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Named columns of equal length, and what is known of where they came from."""
+
+    columns: list[Column]
+    row_numbers: Sequence[object]  # as the user sees them
+    notes: list[str]
+    usual_decimal: str | None = None  # the mark that this kind of source normally uses
+    row_word: str = "row"
+    sheet: str | None = None
+    sheets: Sequence[str] = ()
+
+    def row(self, position: int) -> str:
+        return f"{self.row_word} {self.row_numbers[position]}"
+
+    def place(self, column: Column, position: int) -> str:
+        return f"{self.row(position)}, {column}"
+
+    def blank_rows(self, candidates: np.ndarray) -> np.ndarray:
+        """Which of the rows marked in `candidates` are blank in every column."""
+        for column in self.columns:
+            if not candidates.any():
+                break
+            candidates = candidates & column.blank
+        return candidates
+
+
+def name_columns(columns: list[Column], header: Sequence[str]) -> list[Column]:
+    """Give each column a name of its own, and drop those with neither name nor content."""
+    names = [" ".join(tidy(name).split()) for name in header]
+    names += [""] * (len(columns) - len(names))
+    uses = Counter(names)
+    for position, (column, name) in enumerate(zip(columns, names, strict=False)):
+        column.named = bool(name)
+        if not name:
+            name = f"Column {_letters(position)}"
+        elif uses[name] > 1:
+            name = f"{name} (column {_letters(position)})"
+        column.name = name
+    return [column for column in columns if column.named or column.kind != "empty"]
+
+
+def _letters(position: int) -> str:
+    rest, last = divmod(position, 26)
+    return (_letters(rest - 1) if rest else "") + chr(ord("A") + last)

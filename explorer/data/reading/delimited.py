@@ -1,0 +1,223 @@
+"""CSV, TSV and pasted cells.
+
+The first rows decide how pandas' C parser reads each column: straight to floats where they hold
+plain numbers, and as text otherwise. If a later cell is not plain, all are read again as text.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from explorer.data.reading.cells import MISSING, is_number, spelling
+from explorer.data.reading.column import Column, Grid, Texts, name_columns
+from explorer.data.reading.dialect import find_separator, first_rows
+from explorer.data.reading.errors import Caution, ReadError
+from explorer.data.reading.header import HEAD_ROWS, find_header
+from explorer.data.reading.limits import check_grid, most_rows
+from explorer.data.reading.names import folded, suggests_arm
+from explorer.data.reading.options import Options
+
+_PLAIN = {mark: re.compile(rf"[-+]?\d*[{mark}]?\d+([eE][-+]?\d+)? *") for mark in ".,"}
+_GAPS = ["", *MISSING]
+_FIRST_BYTE = "S1"  # the cheapest way to have pandas step over a column
+
+
+def read_delimited(data: bytes, options: Options, notes: list[str]) -> Grid:
+    """Read UTF-8 text. Row numbers count a quoted line break as a spreadsheet does: not at all."""
+    data = _with_plain_lines(data)
+    separator = options.separator or find_separator(data)
+    head, ends = first_rows(data, separator, HEAD_ROWS + (options.header_row or 0))
+    header_row, header_notes = find_header(head, options.header_row, options.wanted)
+    sample = head[header_row:]
+    width = max(map(len, head[max(header_row - 1, 0) :]), default=0)
+    header = _over_row_names(head[header_row - 1], sample) if header_row else [""] * width
+    start = ends[header_row - 1] if header_row else 0
+    body = _Body(data, start, separator, header_row + 1, len(header), width)
+
+    samples = [[row[i] for row in sample if i < len(row)] for i in range(len(header))]
+    proved = [_proved_marks(cells) for cells in samples]
+    usual = "." if separator in ", " and not any("," in marks for marks in proved) else None
+    mark = options.decimal or ("," if separator != "," and {","} in proved else ".")
+    certain = bool(options.decimal or usual) or data.find(mark.encode(), start) < 0
+    dtypes = [
+        _dtype(cells, _is_arm(name, options), mark if certain or marks == {mark} else None)
+        for name, cells, marks in zip(header, samples, proved, strict=True)
+    ]
+    columns = body.columns(dtypes, mark)
+    for column, marks in zip(columns, proved, strict=True):
+        column.decimal = mark if column.numbers is not None and marks == {mark} else None
+    rows = range(header_row + 1, header_row + 1 + len(columns[0])) if columns else range(0)
+    grid = Grid(name_columns(columns, header), rows, [*notes, *header_notes], usual)
+    if b'"' in data and data.count(b"\n", start) > len(rows):
+        grid.notes.extend(_swallowed_rows(grid, columns, separator))
+    return grid
+
+
+def _with_plain_lines(data: bytes) -> bytes:
+    if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if data.startswith(b"```"):  # copied from a chat or a README
+        data = data.rstrip().removesuffix(b"```")
+    return data.removesuffix(b"\x1a")
+
+
+def _over_row_names(header: list[str], sample: list[list[str]]) -> list[str]:
+    """R writes no header cell above its row numbers."""
+    rows = [row for row in sample if row]
+    longer = all(len(row) == len(header) + 1 and row[0].isdigit() for row in rows)
+    numbered = longer and len(header) > 1 and len({row[0] for row in rows}) == len(rows) > 1
+    return ["", *header] if numbered and any(row[-1].strip() for row in rows) else header
+
+
+def _proved_marks(cells: list[str]) -> set[str]:
+    shapes = {re.sub("[1-9]|(?<=[0-9.,])0", "9", cell) for cell in cells}
+    return {form.marks for form in map(spelling, shapes) if form and len(form.marks) == 1}
+
+
+def _all_plain(cells: list[str], mark: str) -> bool:
+    present = [cell for cell in cells if cell not in _GAPS]
+    return bool(present) and all(map(_PLAIN[mark].fullmatch, present))
+
+
+def _is_arm(name: str, options: Options) -> bool:
+    return suggests_arm(name) if options.arm is None else folded(name) == folded(options.arm)
+
+
+def _dtype(cells: list[str], is_arm: bool, certain_mark: str | None) -> Any:
+    if certain_mark and not is_arm and _all_plain(cells, certain_mark):
+        return float
+    # Categories are much the faster for a few labels, and much the slower for many values.
+    distinct = set(cells) - {""}
+    few = 0 < len(distinct) <= len(cells) / 3
+    return "category" if few and (is_arm or not any(map(is_number, distinct))) else object
+
+
+class _Body:
+    """The rows below the header, which can be parsed more than once."""
+
+    def __init__(
+        self, data: bytes, start: int, separator: str, first_row: int, width: int, widest: int
+    ) -> None:
+        self.data, self.start, self.separator = data, start, separator
+        self.first_row, self.width = first_row, width
+        # Spare columns catch the cells of long rows, which pandas would sometimes drop.
+        self.spare = max(widest - width, 0) + 1
+
+    def columns(self, dtypes: list[Any], mark: str) -> list[Column]:
+        try:
+            frame = self._parse(dtypes, mark)
+        except ReadError:
+            raise
+        except ValueError:  # a cell further down is no plain number
+            frame = self._parse([object if dtype is float else dtype for dtype in dtypes])
+        return [
+            Column(
+                numbers=frame[index].to_numpy(),
+                fetch_texts=partial(self._texts, index),
+                fetch_blank=partial(self._blank, index),
+            )
+            if frame[index].dtype == float
+            else Column(texts=Texts.of(frame[index]))
+            for index in range(self.width)
+        ]
+
+    def _texts(self, index: int) -> Texts:
+        dtypes = [object if other == index else _FIRST_BYTE for other in range(self.width)]
+        return Texts.of(self._parse(dtypes)[index])
+
+    def _blank(self, index: int) -> np.ndarray | None:
+        if self._first_bytes is None:
+            return None
+        return ~self._first_bytes[index].to_numpy().astype(bool)
+
+    @cached_property
+    def _first_bytes(self) -> pd.DataFrame | None:
+        # Every way to write a missing value has an N; without one, all gaps are blank.
+        if all(self.data.find(letter, self.start) < 0 for letter in (b"N", b"n")):
+            return None
+        return self._parse([_FIRST_BYTE] * self.width)
+
+    def _stream(self) -> io.BytesIO:
+        stream = io.BytesIO(self.data)
+        stream.seek(self.start)
+        return stream
+
+    def _parse(self, dtypes: list[Any], mark: str = ".") -> pd.DataFrame:
+        width = self.width + self.spare
+        try:
+            frame = pd.read_csv(
+                self._stream(),
+                sep=self.separator,
+                decimal=mark,
+                header=None,
+                names=range(width),
+                dtype=dict(enumerate([*dtypes, *[_FIRST_BYTE] * self.spare])),
+                keep_default_na=False,
+                na_values={index: _GAPS for index, dtype in enumerate(dtypes) if dtype is float},
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                nrows=most_rows(self.width) + 1,
+            )
+        except (pd.errors.ParserError, pd.errors.EmptyDataError):
+            return self._parse_slowly()
+        check_grid(len(frame), self.width)
+        for index in range(self.width, width):
+            if (filled := np.asarray(frame[index], dtype=_FIRST_BYTE).view(np.uint8) > 32).any():
+                raise self._long_row(int(filled.argmax()))
+        return frame
+
+    def _parse_slowly(self) -> pd.DataFrame:
+        """Read what pandas refuses, or find the row at fault."""
+        rows: list[list[str]] = []
+        finished = False
+
+        def lines() -> Iterator[str]:
+            nonlocal finished
+            yield from io.TextIOWrapper(self._stream(), encoding="utf-8", newline="")
+            finished = True
+
+        try:
+            for cells in csv.reader(lines(), delimiter=self.separator, skipinitialspace=True):
+                if finished:
+                    raise csv.Error
+                if any(map(str.strip, cells[self.width :])):
+                    raise self._long_row(len(rows))
+                rows.append(cells[: self.width] + [""] * (self.width - len(cells)))
+                check_grid(len(rows), self.width)
+        except csv.Error:
+            raise ReadError(
+                f"A quotation mark in row {self.first_row + len(rows)} is never closed; "
+                "close it or remove it."
+            ) from None
+        return pd.DataFrame(rows, columns=range(self.width), dtype=object)
+
+    def _long_row(self, position: int) -> ReadError:
+        return ReadError(
+            f"Row {self.first_row + position} has more cells than the header's {self.width}; "
+            f"put quotes around any cell that holds {self.separator!r}, or set separator= or "
+            "header_row= if either was misjudged."
+        )
+
+
+def _swallowed_rows(grid: Grid, columns: list[Column], separator: str) -> Iterator[str]:
+    """Two stray quotation marks make one cell of all the rows between them."""
+    width = len(columns)
+    for position, column in enumerate(columns):
+        for code, text in enumerate(column.texts.distinct if column.texts else ()):
+            if "\n" not in text or separator not in text:
+                continue
+            first, second, *_ = (line.split(separator) for line in text.split("\n", 2))
+            like_a_row = len(first) == width - position and len(second) in (width, position + 1)
+            if like_a_row and any(map(is_number, first + second)):
+                place = grid.place(column, int((column.written.codes == code).argmax()))
+                yield Caution(
+                    f"The quoted cell in {place} seems to hold whole rows, which were not read; "
+                    "look there for a stray quotation mark."
+                )
+                return

@@ -1,0 +1,57 @@
+"""What the reader tells its user: errors, warnings and notes."""
+
+from collections.abc import Sequence
+
+
+class ReadError(ValueError):
+    """The data cannot be read. `option` names the argument that would resolve it, if one would."""
+
+    def __init__(self, message: str, option: str | None = None) -> None:
+        super().__init__(message)
+        self.option = option
+
+
+class ColumnChoiceError(ReadError):
+    """The columns must be chosen. Holds every name, and those likely to be arms or values."""
+
+    def __init__(
+        self,
+        message: str,
+        columns: Sequence[str] = (),
+        arm_columns: Sequence[str] = (),
+        value_columns: Sequence[str] = (),
+    ) -> None:
+        super().__init__(message)
+        self.columns = list(columns)
+        self.arm_columns = list(arm_columns)
+        self.value_columns = list(value_columns)
+
+
+class SheetChoiceError(ReadError):
+    """The sheet must be chosen from `sheets`."""
+
+    def __init__(self, message: str, sheets: Sequence[str] = ()) -> None:
+        super().__init__(message, "sheet")
+        self.sheets = list(sheets)
+
+
+class ReadWarning(UserWarning):
+    """Something in the data was skipped or assumed."""
+
+
+class Caution(str):
+    """A note about something skipped or assumed, which `read_arms` also gives as a warning."""
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and on one line, for a message."""
+    return repr(text if len(text) <= 60 else text[:59] + "…")
+
+
+def listed(names: Sequence[str], most: int = 30) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(quoted(name) for name in names[:most]) + more
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")

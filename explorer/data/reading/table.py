@@ -1,0 +1,63 @@
+"""A table that has been read once, from which arms can be taken in different ways."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from explorer.data.reading.column import Grid
+from explorer.data.reading.errors import ReadError, counted, listed
+from explorer.data.reading.extract import extract_arms
+from explorer.data.reading.layout import (
+    Name,
+    choose_layout,
+    likely_arm_columns,
+    likely_value_columns,
+)
+from explorer.data.reading.result import ArmData
+
+
+class Table:
+    """What `load_table` and `load_pasted` return.
+
+    `columns` are the names and `rows` the number of rows below them. A workbook has `sheets`,
+    of which `sheet` was read.
+    """
+
+    def __init__(self, grid: Grid, decimal: str | None) -> None:
+        if all(column.kind == "empty" for column in grid.columns):
+            raise ReadError("The table has no values; it needs rows of them below its header.")
+        self._grid, self._decimal = grid, decimal
+        self.columns = [column.name for column in grid.columns]
+        self.rows = len(grid.row_numbers)
+        self.sheet, self.sheets = grid.sheet, list(grid.sheets)
+
+    @property
+    def arm_columns(self) -> list[str]:
+        """The columns that look like labels. Any other can still be chosen."""
+        return likely_arm_columns(self._grid)
+
+    @property
+    def value_columns(self) -> list[str]:
+        """The columns that look like values."""
+        return likely_value_columns(self._grid)
+
+    def preview(self, rows: int = 10) -> pd.DataFrame:
+        """The first rows as text, indexed by the row numbers that messages use."""
+        shown = range(min(rows, self.rows))
+        cells = {column.name: [column.cell(row) for row in shown] for column in self._grid.columns}
+        numbers = pd.Index(self._grid.row_numbers[: len(shown)]).to_flat_index()
+        return pd.DataFrame(cells, index=numbers.rename(self._grid.row_word))
+
+    def arms(
+        self,
+        *,
+        arm: Name | None = None,
+        value: Name | Sequence[Name] | None = None,
+        count: Name | None = None,
+    ) -> ArmData:
+        """Take the arms as `read_arms` does, but with no warning: show the result's `notes`."""
+        layout = choose_layout(self._grid, arm, value, count)
+        return extract_arms(self._grid, layout, self._decimal)
+
+    def __repr__(self) -> str:
+        return f"<Table of {counted(self.rows, 'row')}: {listed(self.columns)}>"
