@@ -1,0 +1,115 @@
+"""Finite distributions, samples among them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer import checks
+from explorer.arms.arm import Arm
+from explorer.checks import Floats
+
+MAX_ARMS = 1000
+
+
+class Discrete(Arm):
+    """A finite distribution. Weights are equal by default, and are normalised.
+
+    Values of weight 0 are dropped; the others keep their order.
+    """
+
+    def __init__(self, values: ArrayLike, weights: ArrayLike | None = None) -> None:
+        clean = checks.finite_values("values", values)
+        if not clean.size:
+            raise ValueError("values is empty; give at least one number.")
+        if weights is None:
+            shares = np.full(clean.size, 1 / clean.size)
+        else:
+            shares = checks.shares(weights, clean.size, "values")
+            if not shares.all():
+                clean, shares = clean[shares > 0], shares[shares > 0]
+        self._values, self._weights = clean, shares
+
+    @property
+    def values(self) -> Floats:
+        return _read_only(self._values)
+
+    @property
+    def weights(self) -> Floats:
+        return _read_only(self._weights)
+
+    @cached_property
+    def mean(self) -> float:
+        return float(np.clip((self.values * self.weights).sum(), *self.support))
+
+    def moment(self, p: float, centre: float = 0.0) -> float:
+        with np.errstate(over="ignore"):
+            return float((np.abs(self.values - centre) ** p * self.weights).sum())
+
+    @cached_property
+    def support(self) -> tuple[float, float]:
+        return float(self.values.min()), float(self.values.max())
+
+    @property
+    def is_finite(self) -> bool:
+        return True
+
+    @cached_property
+    def atoms(self) -> tuple[Floats, Floats]:
+        return merge_equal(self.values, self.weights)
+
+    def nodes(self, focus: Sequence[float] = ()) -> tuple[Floats, Floats]:
+        # Writable, because Numba would compile every kernel again for read-only arrays.
+        return self._values, self._weights
+
+    @cached_property
+    def _cumulative(self) -> Floats:
+        return np.cumsum(self.weights)[:-1]
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Floats:
+        return self.values[np.searchsorted(self._cumulative, rng.random(size), side="right")]
+
+    def __repr__(self) -> str:
+        if self.values.size > 8:
+            return f"Discrete({self.values.size:,} values, mean {self.mean:.6g})"
+        values, weights = (", ".join(f"{v:.6g}" for v in row) for row in self.nodes())
+        return f"Discrete([{values}], weights=[{weights}])"
+
+
+def _read_only(array: Floats) -> Floats:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def merge_equal(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The distinct values in order, each with its total weight."""
+    distinct, position = np.unique(values, return_inverse=True)
+    return distinct, np.bincount(position, weights, distinct.size).astype(np.float64)
+
+
+def as_arm(arm: Any) -> Arm:
+    """An arm as it is, or the empirical distribution of a list of samples."""
+    if isinstance(arm, Arm):
+        return arm
+    if hasattr(arm, "rvs") or hasattr(arm, "icdf"):
+        raise ValueError("A SciPy distribution is not yet an arm; wrap it in from_scipy(...).")
+    if np.ndim(arm) == 0:
+        raise ValueError(
+            f"{arm!r} is not an arm; use pareto, Discrete, from_scipy, Mixture or a list of samples."
+        )
+    return Discrete(arm)
+
+
+def as_arms(arms: Any, least: int = 2) -> tuple[Arm, ...]:
+    """A checked tuple of arms, from a list or from a mapping of labels to samples."""
+    if isinstance(arms, Mapping):
+        arms = arms.values()
+    if not isinstance(arms, Iterable):
+        raise ValueError(f"arms must be a list of arms, not {arms!r}.")
+    listed = list(arms)
+    if not least <= len(listed) <= MAX_ARMS:
+        raise ValueError(f"Give between {least} and {MAX_ARMS:,} arms, not {len(listed):,}.")
+    return tuple(map(as_arm, listed))

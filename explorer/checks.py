@@ -1,0 +1,95 @@
+"""Checks of users' arguments. Each returns the clean value, or says what is wrong with it."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Counts = NDArray[np.int64]
+
+
+def number(name: str, value: Any, *, allow_infinite: bool = False) -> float:
+    if type(value) is not float:
+        if isinstance(value, np.ndarray) and value.ndim == 0:
+            value = value.item()
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise ValueError(f"{name} must be a number, not {value!r}.")
+        try:
+            value = float(value)
+        except OverflowError:
+            value = math.inf if value > 0 else -math.inf
+    if math.isnan(value) or (math.isinf(value) and not allow_infinite):
+        raise ValueError(f"{name} must be a finite number, not {value}.")
+    return value
+
+
+def positive(name: str, value: Any) -> float:
+    clean = number(name, value)
+    if clean <= 0:
+        raise ValueError(f"{name} must be above 0, not {clean:g}.")
+    return clean
+
+
+def non_negative(name: str, value: Any) -> float:
+    clean = number(name, value)
+    if clean < 0:
+        raise ValueError(f"{name} must be 0 or more, not {clean:g}.")
+    return clean
+
+
+def probability(name: str, value: Any) -> float:
+    clean = number(name, value)
+    if not 0 < clean < 1:
+        raise ValueError(f"{name} must lie strictly between 0 and 1, not {clean:g}.")
+    return clean
+
+
+def whole(name: str, value: Any, *, least: int = 0, most: float = math.inf) -> int:
+    if not number(name, value).is_integer() or value < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value}.")
+    if value > most:
+        raise ValueError(f"{name} must be at most {most:,}, not {int(value):,}.")
+    return int(value)
+
+
+def choice(name: str, value: Any, choices: Any) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+    return value
+
+
+def finite_values(name: str, values: ArrayLike) -> Floats:
+    """A fresh, flat array of floats."""
+    try:
+        given = np.asarray(values)
+        if given.dtype.kind not in "biufO":
+            raise TypeError(f"found {given.ravel()[:1].tolist()}")
+        clean = np.array(given, dtype=np.float64, ndmin=1, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must be a list of real numbers ({error}).") from None
+    if clean.ndim != 1:
+        raise ValueError(f"{name} must be a flat list of numbers, not of shape {clean.shape}.")
+    if not np.isfinite(clean).all():
+        index = int(np.argmin(np.isfinite(clean)))
+        raise ValueError(
+            f"{name} must be finite, but the one at index {index} is {clean[index]}; remove it."
+        )
+    return clean
+
+
+def shares(weights: ArrayLike, size: int, of: str) -> Floats:
+    """Weights, normalised to sum to 1."""
+    clean = finite_values("weights", weights)
+    if clean.size != size:
+        raise ValueError(f"There are {size} {of} but {clean.size} weights; give one weight each.")
+    if clean.min() < 0:
+        raise ValueError(f"weights must be 0 or more, not {clean.min():g}.")
+    if clean.max() == 0:
+        raise ValueError("weights are all 0; make at least one positive.")
+    if clean.max() > 1e290:
+        clean /= clean.max()
+    clean /= clean.sum()
+    return clean
