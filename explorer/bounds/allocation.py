@@ -1,0 +1,119 @@
+"""The lower bound: t*, V and the crossings."""
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer import checks
+from explorer.arms import Arm, as_arms
+from explorer.bounds.family import Family, as_family
+from explorer.bounds.kernels.pairs import LEADER_THETA, RIVAL_THETA
+from explorer.bounds.klinf import MAX_REFINEMENTS, ConvergenceWarning
+from explorer.bounds.table import Search, Table
+from explorer.checks import Floats
+from explorer.display import Summarised
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(Summarised):
+    """The best way to share samples among known arms, and what it costs.
+
+    `crossings` and `costs` have one entry for each arm, NaN for the best. `costs` are the G_j,
+    each minimised afresh at `weights`, so that their agreement with `value` is a check.
+    """
+
+    weights: Floats
+    value: float
+    best: int
+    crossings: Floats
+    costs: Floats
+    tied: tuple[int, ...]
+    converged: bool
+    family: Family
+    tolerance: float
+
+    def lower_bound(self, delta: float) -> float:
+        """log(1/(2.4δ))/V: no δ-correct algorithm needs fewer samples on average."""
+        needed = max(-math.log(2.4 * checks.probability("delta", delta)), 0.0)
+        return needed / self.value if self.value else math.inf if needed else 0.0
+
+    def predicted_samples(self, delta: float) -> float:
+        """The n at which n·V meets the paper's threshold β(n, δ)."""
+        checks.probability("delta", delta)
+        if not self.value:
+            return math.inf
+        n = 1 / self.value
+        for _ in range(40):  # a contraction: β grows like log n
+            n = self.family.threshold(n, delta, self.weights.size) / self.value
+        return n
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        rows = {"weights": self.weights, "value": self.value, "best": self.best}
+        rows |= {"tied": self.tied} if self.tied else {"crossings": self.crossings}
+        return f"Optimal allocation for {self.family}", rows | {"converged": self.converged}
+
+
+def optimal_allocation(arms: Iterable[Arm], family: Family, *, tolerance: float = 0.0) -> Plan:
+    """t* and V for known arms. With a `tolerance`, a rival need only be shown not that far ahead.
+
+    Tied leaders with no tolerance give V = 0 and equal weights on the tied arms.
+    """
+    arms, family = as_arms(arms), as_family(family)
+    family.review(arms)
+    centre, radius, eps = family.units
+    slack = family.standard_tolerance(tolerance)
+    search = Search(len(arms), slack, tol=1e-11)
+    focus: list[list[float]] = [[] for _ in arms]
+    before, resolved = None, False
+    for _ in range(MAX_REFINEMENTS):
+        table = Table([_block(family, *pair) for pair in zip(arms, focus, strict=True)], eps)
+        found = search.shares(table)
+        resolved = not found.value or all(arm.is_finite for arm in arms)
+        if before is not None:
+            resolved |= math.isclose(found.value, before.value, rel_tol=1e-9) and bool(
+                np.allclose(found.weights, before.weights, rtol=1e-7, atol=0)
+            )
+        if resolved:
+            break
+        before, focus = found, _poles(search.memory, found.leaders[0], eps)
+
+    best = found.leaders[0]
+    costs = Search(len(arms), slack, tol=1e-11).separation(table, best, found.weights)
+    crossings = centre + radius * found.crossings
+    costs[best] = crossings[best] = math.nan
+    converged = resolved and found.residual < 1e-5
+    if not converged:
+        message = "t* has not converged: the arms are too close, or ε too small, for floats."
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    tied = tuple(found.leaders) if len(found.leaders) > 1 else ()
+    return Plan(
+        found.weights,
+        found.value,
+        best,
+        crossings,
+        costs,
+        tied,
+        converged,
+        family,
+        float(tolerance),
+    )
+
+
+def _block(family: Family, arm: Arm, focus: list[float]) -> Floats:
+    _, points, weights = family.standard_nodes(arm, focus)
+    return np.vstack([points, weights])
+
+
+def _poles(memory: Floats, best: int, eps: float) -> list[list[float]]:
+    """Where each arm's 1/g peaks at the crossings: once for a rival, K − 1 times for the leader."""
+    thetas = memory[:, [LEADER_THETA, RIVAL_THETA]]
+    with np.errstate(over="ignore"):
+        places = (
+            np.minimum((thetas / (1 + eps)) ** (1 / eps), 1e150) if eps else np.ones_like(thetas)
+        )
+    focus = [[up] for up in places[:, 1].tolist()]
+    focus[best] = np.unique(-np.delete(places[:, 0], best)).tolist()
+    return focus

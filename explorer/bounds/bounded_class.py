@@ -1,0 +1,120 @@
+"""Distributions on a known interval, for the paper's AL_B."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from explorer import checks
+from explorer.arms import Arm, Discrete, as_arm
+from explorer.bounds.family import Family, Units, round_up
+from explorer.bounds.prior import Prior, bounded_prior
+from explorer.checks import Floats
+
+
+@dataclass(frozen=True)
+class BoundedClass(Family):
+    """All distributions on [low, high]. A value outside it is an error."""
+
+    low: float = 0.0
+    high: float = 1.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "low", checks.number("low", self.low))
+        object.__setattr__(self, "high", checks.number("high", self.high))
+        if not self.units.radius > 0:
+            raise ValueError(f"low = {self.low:g} must be below high = {self.high:g}.")
+
+    @cached_property
+    def units(self) -> Units:
+        return Units(self.low / 2 + self.high / 2, self.high / 2 - self.low / 2, 0.0)
+
+    @property
+    def mean_range(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    @property
+    def moment_order(self) -> float:
+        return 2.0
+
+    @property
+    def prior(self) -> Prior:
+        return bounded_prior()
+
+    def overhead(self, n: float) -> float:
+        return 2 * math.log1p(n) + 2
+
+    def standard_points(self, values: Floats) -> Floats:
+        points = super().standard_points(values)
+        # The centre is rounded, and the bounds must still land exactly on ±1.
+        if (self._standard_ends != (-1, 1)).any():
+            np.clip(points[0], -1, 1, out=points[0])
+            points[0, values == self.low], points[0, values == self.high] = -1, 1
+        return points
+
+    @cached_property
+    def _standard_ends(self) -> Floats:
+        return (np.array(self.mean_range) - self.units.centre) / self.units.radius
+
+    def _stray(self, rewards: Arm | Floats) -> float | None:
+        least, most = (
+            rewards.support if isinstance(rewards, Arm) else (rewards.min(), rewards.max())
+        )
+        return float(most) if most > self.high else float(least) if least < self.low else None
+
+    def admit(self, rewards: Arm | Floats) -> None:
+        if (stray := self._stray(rewards)) is not None:
+            raise ValueError(
+                f"The value {_exactly(stray)} is outside the bounds {self._interval}; "
+                "widen them, or use a MomentClass."
+            )
+
+    def usage(self, arm: Arm) -> float:
+        return max(abs(self.standard_mean(end)) for end in as_arm(arm).support)
+
+    def standing(self, arm: Arm) -> str:
+        low, high = as_arm(arm).support
+        return f"in [{low:.4g}, {high:.4g}] of {self._interval}".replace("inf", "∞")
+
+    def violation(self, arm: Arm) -> str | None:
+        stray = self._stray(as_arm(arm))
+        if stray is None:
+            return None
+        reach = f"reaches {_exactly(stray)}" if math.isfinite(stray) else "has an endless tail"
+        return f"{reach}, outside the bounds {self._interval}"
+
+    def widened(self, arms: Sequence[Arm]) -> "BoundedClass":
+        lows, highs = zip(*(as_arm(arm).support for arm in arms), strict=True)
+        if math.isinf(min(lows)) or math.isinf(max(highs)):
+            raise ValueError("No interval holds an arm with an endless tail; use a moment bound.")
+        low = self.low if min(lows) >= self.low else 0.0 - round_up(-min(lows))
+        return BoundedClass(low, self.high if max(highs) <= self.high else round_up(max(highs)))
+
+    def project(self, arm: Discrete) -> Discrete:
+        """Samples of a bounded arm never leave the class, so this changes nothing."""
+        arm = as_arm(arm)  # type: ignore[assignment]
+        self.admit(arm)
+        return arm
+
+    def bin_edges(self, bins: int) -> Floats:
+        # Finest at the ends, where g varies most.
+        return np.sin(np.linspace(-1, 1, bins + 1)[1:-1] * (np.pi / 2))
+
+    def dual_scale(self) -> Floats:
+        return np.array([self.units.radius])
+
+    def dual_outline(self, x: float, y: float) -> Floats:
+        return np.array([[0.0], [1 / (1 - x)]])
+
+    @property
+    def _interval(self) -> str:
+        return f"[{_exactly(self.low)}, {_exactly(self.high)}]"
+
+    def __str__(self) -> str:
+        return f"X in {self._interval}"
+
+
+def _exactly(value: float) -> str:
+    return repr(value).removesuffix(".0")

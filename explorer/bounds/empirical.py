@@ -1,0 +1,31 @@
+"""Every arm's empirical distribution, kept exactly."""
+
+import numpy as np
+
+from explorer.bounds.family import Family
+from explorer.bounds.kernels.tables import merge
+from explorer.bounds.table import Table
+from explorer.checks import Floats
+
+
+class Empirical:
+    """Distinct values in order, with their counts. An arm of few values stays small."""
+
+    def __init__(self, family: Family, n_arms: int) -> None:
+        self._eps = family.units.eps
+        self._counted = [np.empty((3, 0)) for _ in range(n_arms)]
+        self._sizes = [0] * n_arms
+        self._table: Table | None = None
+
+    def add(self, arm: int, points: Floats) -> None:
+        old, new = self._counted[arm], points.take(points[0].argsort(), axis=1)
+        merged = np.empty((3, old.shape[1] + new.shape[1]))
+        self._counted[arm] = np.ascontiguousarray(merged[:, : merge(old, new, merged)])
+        self._sizes[arm] += new.shape[1]
+        self._table = None
+
+    def table(self) -> Table:
+        """Every arm must have a sample."""
+        if self._table is None:
+            self._table = Table(self._counted, self._eps, totals=self._sizes)
+        return self._table

@@ -1,0 +1,225 @@
+"""The result of one KLinf: its value, the dual optimum, and the distribution κ* that attains it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.arms import Arm, Discrete
+from explorer.bounds.family import Family
+from explorer.bounds.kernels.dual import Solution
+from explorer.bounds.kernels.passes import inverse_g, standardise
+from explorer.checks import Floats
+from explorer.display import Summarised
+
+Side = Literal["upper", "lower"]
+SIGNS = {"upper": 1.0, "lower": -1.0}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Summarised):
+    """KLinf^U(arm, x) or KLinf^L(arm, x). All but the value is worked out when first read.
+
+    Where no distribution in the class can reach x, `value` is infinite and `kappa` is None.
+    """
+
+    arm: Arm
+    x: float
+    family: Family
+    side: Side
+    _solution: Solution
+    _values: Floats
+    _weights: Floats
+    _resolved: bool = True  # whether the quadrature settled
+
+    @property
+    def value(self) -> float:
+        """The least KL divergence from the arm to a member of the class with mean beyond x."""
+        return self._solution.value
+
+    @property
+    def dual(self) -> tuple[float, ...]:
+        """(λ₁, λ₂), or (γ₁, γ₂) on the lower side. The bounded class has only the first."""
+        if math.isinf(self.value):
+            return (math.inf,) * self.family.dual_scale().size
+        standard = (self._solution.slope, 1 / self._solution.denominator)
+        return tuple(
+            v / s for v, s in zip(standard, self.family.dual_scale().tolist(), strict=False)
+        )
+
+    @property
+    def slope(self) -> float:
+        """The derivative of the value in x."""
+        return SIGNS[self.side] * self.dual[0]
+
+    @property
+    def on_boundary(self) -> bool:
+        """Whether the dual optimum is on the curved boundary, which is when κ* has an atom."""
+        return self.atom is not None
+
+    @property
+    def atom(self) -> float | None:
+        """Where κ* has mass that the arm has not, or None."""
+        return self._place if self._leftover > 0 and self.spike is None else None
+
+    @property
+    def atom_mass(self) -> float:
+        return 0.0 if self.atom is None else self._leftover
+
+    @cached_property
+    def spike(self) -> float | None:
+        """Where dκ*/dη peaks, if the arm has a density there. It stands in place of an atom."""
+        active = self._is_active and self._solution.theta > 0 and self.family.units.eps > 0
+        return self._place if active and self.arm.has_density_at(self._place) else None
+
+    @property
+    def spike_width(self) -> float:
+        """The spike's half-width at half height: 0 if it is narrower than floats resolve."""
+        if self.spike is None:
+            return 0.0
+        return self.family.units.radius * half_width(self._solution, self.family.units.eps)
+
+    @property
+    def spike_mass(self) -> float:
+        """The mass that κ* adds to the arm's, within half the spike's distance from the centre."""
+        if self.spike is None:
+            return 0.0
+        gained = np.maximum(self._masses - self._weights, 0)
+        beside = np.abs(self._values - self.spike) < abs(self.spike - self.family.units.centre) / 2
+        return float(gained[beside].sum()) + self._leftover
+
+    @cached_property
+    def kappa(self) -> Discrete | None:
+        """κ*, with any atom as its last value. For a continuous arm it lies on quadrature nodes."""
+        if math.isinf(self.value):
+            return None
+        if not self._leftover:
+            return Discrete(self._values, self._masses)
+        return Discrete(
+            np.append(self._values, self._place), np.append(self._masses, self._leftover)
+        )
+
+    @cached_property
+    def gap(self) -> float:
+        """The KL divergence to a feasible κ, less `value`: the most by which `value` can be low.
+
+        That κ is κ*, with just enough of a strictly feasible point mixed in to mend its rounding.
+        """
+        if not self._is_active:
+            return 0.0
+        sign, eps, x, y = SIGNS[self.side], self.family.units.eps, self._target, self._solution.y
+        (z, a), masses, extra = self._points, self._masses, self._leftover
+        total = float(masses.sum()) + extra
+        inner = max((1 + x) / 2, 0.0)
+        mend = (float((masses * (x - sign * z)).sum()) + extra * (x - y)) / (inner - x)
+        if eps:
+            over = float((masses * (a - 1)).sum()) + extra * y * y**eps - extra
+            mend = max(mend, over / (1 - inner ** (1 + eps)))
+        return max(math.log(total + max(mend, 0.0)), 0.0)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the gap proves the value to 1e-9 of itself, or to the rounding of the inputs."""
+        rounding = (
+            1e-13
+            * (1 + self._solution.slope + self._solution.theta**0.5)
+            / min(self.family.units.eps or 1, 1)
+        )
+        close = not self._is_active or self.gap <= 1e-9 * self.value + rounding
+        return bool(self._solution.finished) and self._resolved and close
+
+    def density_ratio(self, points: ArrayLike) -> Floats:
+        """dκ*/dη = 1/g at the given rewards."""
+        values = np.array(points, dtype=np.float64)
+        standard = np.empty((2, values.size))
+        standardise(values.ravel(), *self.family.units, standard)
+        return self._ratio(standard).reshape(values.shape)
+
+    def objective(self, duals: ArrayLike) -> Floats:
+        """E log g at dual points, given along the last axis. It is NaN outside the dual region."""
+        given = np.asarray(duals, dtype=np.float64)
+        scale, eps, x = self.family.dual_scale(), self.family.units.eps, self._target
+        lam = given.reshape(-1, scale.size) * scale
+        first, second = lam[:, 0], lam[:, -1] * (eps > 0)
+        (z, a), inside = self._points, (lam >= 0).all(axis=1)
+        with np.errstate(all="ignore"):
+            y = (first / (second * (1 + eps))) ** (1 / eps) * eps / (1 + eps) if eps else 1.0
+            inside &= 1 + first * x - second - np.where(first > 0, first * y, 0) >= -1e-9
+            below, over, found = x - SIGNS[self.side] * z, a - 1, np.full(len(lam), np.nan)
+            for rows in np.array_split(np.flatnonzero(inside), 1 + inside.sum() * z.size // 2**17):
+                excess = np.maximum(first[rows, None] * below + second[rows, None] * over, -1)
+                found[rows] = (np.log1p(excess) * self._weights).sum(axis=1)
+        return found.reshape(given.shape[:-1])
+
+    def dual_boundary(self) -> Floats:
+        """The closed outline of the dual region, one point a row. It is empty past the edge."""
+        scale = self.family.dual_scale()
+        if self._target >= 1:
+            return np.empty((0, scale.size))
+        y = self._solution.y if math.isfinite(self._solution.y) else 1.0
+        return self.family.dual_outline(self._target, y) / scale
+
+    @property
+    def _target(self) -> float:
+        return target(self.family, self.x, SIGNS[self.side])
+
+    @property
+    def _is_active(self) -> bool:
+        """Whether κ* exists, differs from the arm, and lies within the range of floats."""
+        return 0 < self.value < math.inf and math.isfinite(self._place)
+
+    @property
+    def _place(self) -> float:
+        centre, radius, eps = self.family.units
+        if not eps:
+            return self.family.mean_range[self.side == "upper"]
+        return centre + SIGNS[self.side] * radius * self._solution.y
+
+    @cached_property
+    def _points(self) -> Floats:
+        return self.family.standard_points(self._values)
+
+    def _ratio(self, points: Floats) -> Floats:
+        ratio, found = np.ones(points.shape[1]), self._solution
+        if self._is_active and found.denominator < 1e280:
+            z, eps = SIGNS[self.side] * points[0], self.family.units.eps
+            inverse_g(z, points[1], eps, self._target, found.theta, found.lift, ratio)
+        return ratio
+
+    @cached_property
+    def _masses(self) -> Floats:
+        return self._weights * self._ratio(self._points)
+
+    @cached_property
+    def _leftover(self) -> float:
+        found, eps = self._solution, self.family.units.eps
+        if not self._is_active or found.lift > 0 or not found.leftover > 0:
+            return 0.0
+        # 1 − E[1/g] cancels when y is far out; the moment that is left for the atom does not.
+        room = 1 - float((self._masses * self._points[1]).sum())
+        if eps and found.y > 2 and room > 1e-4:
+            return room / found.y / found.y**eps
+        return found.leftover
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        rows: dict[str, object] = {"value": self.value, "dual": self.dual, "gap": self.gap}
+        if self.spike is None:
+            rows |= {"atom": self.atom, "atom_mass": self.atom_mass}
+        else:
+            rows |= {"spike": self.spike, "spike_mass": self.spike_mass}
+        return f"KLinf {self.side} at x = {self.x:g}", rows | {"converged": self.converged}
+
+
+def target(family: Family, x: float, sign: float) -> float:
+    """The mirrored, standard x. Every x below −1 asks for nothing, so −2 stands for the far ones."""
+    return max(sign * family.standard_mean(x), -2.0)
+
+
+def half_width(found: Solution, eps: float) -> float:
+    """How far from y, in standard units, g is twice its least value."""
+    if found.lift <= 0 or found.theta <= 0:
+        return 0.0
+    return math.sqrt(2 * found.lift / (eps * found.theta)) * math.sqrt(found.y)

@@ -1,0 +1,38 @@
+"""Newton's method inside a bracket, for a function that rises through one root."""
+
+import math
+from typing import NamedTuple
+
+from explorer.bounds.kernels.jit import step
+
+
+class Bracket(NamedTuple):
+    """The root lies in [low, high]. The last two moves tell whether Newton is making progress."""
+
+    low: float
+    high: float
+    reach: float
+    last: float
+    before_last: float
+
+
+@step
+def open_bracket(low: float, high: float, reach: float) -> Bracket:
+    return Bracket(low, high, reach, math.inf, math.inf)
+
+
+@step
+def advance(bracket: Bracket, at: float, rises_past: bool, newton: float) -> tuple[Bracket, float]:
+    """Narrow the bracket with the sign found at `at`, and choose the next point.
+
+    Newton's move is taken if it stays inside and shrinks fast. Otherwise, or if it is NaN, the
+    move is towards the middle. No move exceeds `reach`, which doubles whenever it binds, so a
+    wide bracket costs nothing when the root is near.
+    """
+    low, high = (bracket.low, at) if rises_past else (at, bracket.high)
+    move, reach = newton, bracket.reach
+    if not (low < at + move < high and abs(move) <= 0.5 * bracket.before_last):
+        move = 0.5 * (low + high) - at
+    if abs(move) > reach:
+        move, reach = math.copysign(reach, move), 2.0 * reach
+    return Bracket(low, high, reach, abs(move), bracket.last), at + move

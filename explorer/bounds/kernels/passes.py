@@ -1,0 +1,210 @@
+"""The passes over the data, where nearly all the time goes.
+
+A dual point is a slope θ = p·y^ε and a lift r ≥ 0. It gives
+
+    D(z) = |z|^p − θ·z + ε·y^p + r ≥ r        D₀ = 1 − θ·x + ε·y^p + r
+    g(z) = D(z) / D₀                          (λ₁, λ₂) = (θ, 1) / D₀
+
+D is least at z = y, and r = 0 is the boundary of the dual region. The excess D − D₀ is always
+computed on its own, since it is lost in D when y is far out.
+"""
+
+import math
+from typing import NamedTuple
+
+from explorer.bounds.kernels.elementary import log_given_excess, power
+from explorer.bounds.kernels.jit import kernel, step, summing_kernel, summing_step
+from explorer.checks import Floats
+
+# g is kept above this, so that a sample exactly at y leaves the sums finite.
+LEAST_G = 1e-60
+# The largest |z|^p whose products stay within a float.
+LARGEST_POWER = 1e120
+_SMALL_G = 1e-4
+
+_Triple = tuple[float, float, float]
+
+
+class Sample(NamedTuple):
+    """One arm, mirrored if `sign` is −1. `mean` is that of the mirrored values."""
+
+    z: Floats
+    a: Floats
+    w: Floats
+    sign: float
+    mean: float
+    moment: float
+    eps: float
+    even: bool  # whether all weights are equal
+
+
+class Tangent(NamedTuple):
+    """The tangent to |z|^p at y, with what `height` needs."""
+
+    theta: float
+    y: float
+    y_power: float
+    eps: float
+    inverse_y: float
+    window: float
+
+
+class Sums(NamedTuple):
+    """Means of powers of e = 1 − 1/g and of v = (x − z)/g."""
+
+    e: float
+    ee: float
+    eee: float
+    v: float
+    vv: float
+    ve: float
+    delicate: bool  # whether some g is so small that it took the slower, careful form
+
+
+@step
+def tangent_at(theta: float, eps: float) -> Tangent:
+    if eps == 0.0:
+        return Tangent(1.0, 1.0, 1.0, 0.0, 1.0, 0.0)
+    p = 1.0 + eps
+    y = (theta / p) ** (1.0 / eps)
+    return Tangent(theta, y, y * theta / p, eps, 1.0 / y, 2e-3 / p)
+
+
+@step
+def height(z: float, a: float, line: Tangent) -> float:
+    """How far |z|^p lies above the tangent. Near y that cancels, and a series takes over."""
+    eps = line.eps
+    d = (z - line.y) * line.inverse_y
+    series = 1.0 + d * ((eps - 1) / 3) * (1.0 + d * ((eps - 2) / 4) * (1.0 + d * ((eps - 3) / 5)))
+    near = (line.y_power * eps * (1 + eps) / 2) * d * d * series
+    far = (a - line.theta * z) + eps * line.y_power
+    return near if abs(d) < line.window else far
+
+
+@step
+def least_denominator(x: float, line: Tangent) -> float:
+    """D₀ at r = 0."""
+    if x < 0.5 or line.eps == 0.0:
+        return (1.0 - line.theta * x) + line.eps * line.y_power
+    room = -math.expm1((1.0 + line.eps) * math.log(x))
+    return room + height(x, 1.0 - room, line)
+
+
+@step
+def _terms(
+    z: float, a: float, x: float, line: Tangent, lift: float, d0: float
+) -> tuple[float, float]:
+    """D and D − D₀."""
+    return max(height(z, a, line) + lift, LEAST_G * d0), (a - 1.0) + line.theta * (x - z)
+
+
+@step
+def _excess(z: float, a: float, sign: float, x: float, theta: float, d0: float) -> _Triple:
+    """x − z, D − D₀, and a D that is accurate unless it is far below D₀."""
+    below = x - sign * z
+    excess = (a - 1.0) + theta * below
+    return below, excess, excess + d0
+
+
+@summing_step
+def derivative_sums(sample: Sample, x: float, line: Tangent, lift: float, d0: float) -> Sums:
+    zs, powers, weights, sign = sample.z, sample.a, sample.w, sample.sign
+    e1 = e2 = e3 = v1 = v2 = ve = 0.0
+    delicate, limit = 0, _SMALL_G * d0
+    for i in range(zs.size):
+        below, excess, d = _excess(zs[i], powers[i], sign, x, line.theta, d0)
+        delicate += d < limit
+        inverse = 1.0 / d
+        e, v = excess * inverse, below * inverse
+        we, wv = weights[i] * e, weights[i] * v
+        e1, e2, e3 = e1 + we, e2 + we * e, e3 + we * (e * e)
+        v1, v2, ve = v1 + wv, v2 + wv * v, ve + wv * e
+    if not delicate:
+        return Sums(e1, e2, e3, v1 * d0, v2 * (d0 * d0), ve * d0, False)
+    e1 = e2 = e3 = v1 = v2 = ve = 0.0
+    for i in range(zs.size):
+        z = sign * zs[i]
+        d, excess = _terms(z, powers[i], x, line, lift, d0)
+        inverse = 1.0 / d
+        e, v = excess * inverse, (x - z) * (d0 * inverse)
+        we, wv = weights[i] * e, weights[i] * v
+        e1, e2, e3 = e1 + we, e2 + we * e, e3 + we * (e * e)
+        v1, v2, ve = v1 + wv, v2 + wv * v, ve + wv * e
+    return Sums(e1, e2, e3, v1, v2, ve, True)
+
+
+@step
+def _times(g: float, h: float, excess: float, inverse: float) -> tuple[float, float]:
+    """Multiply a product g, kept also as h = g − 1, by one more factor."""
+    more = excess * inverse
+    return g + g * more, h + g * more
+
+
+@summing_step
+def mean_log(sample: Sample, x: float, line: Tangent, lift: float, d0: float, sums: Sums) -> float:
+    """The dual objective, E log g. Equal weights let four points share a logarithm."""
+    zs, powers, weights, sign = sample.z, sample.a, sample.w, sample.sign
+    total, inverse = 0.0, 1.0 / d0
+    grouped = sample.even and not sums.delicate and sample.moment < 1e30
+    quarter = zs.size // 4 if grouped else 0
+    z0, z1, z2, z3 = zs[:quarter], zs[quarter:], zs[2 * quarter :], zs[3 * quarter :]
+    a0, a1, a2, a3 = (
+        powers[:quarter],
+        powers[quarter:],
+        powers[2 * quarter :],
+        powers[3 * quarter :],
+    )
+    for i in range(quarter):
+        g, h = _times(1.0, 0.0, _excess(z0[i], a0[i], sign, x, line.theta, d0)[1], inverse)
+        g, h = _times(g, h, _excess(z1[i], a1[i], sign, x, line.theta, d0)[1], inverse)
+        g, h = _times(g, h, _excess(z2[i], a2[i], sign, x, line.theta, d0)[1], inverse)
+        g, h = _times(g, h, _excess(z3[i], a3[i], sign, x, line.theta, d0)[1], inverse)
+        total += log_given_excess(g, h)
+    total *= weights[0]
+    zs, powers, weights = zs[4 * quarter :], powers[4 * quarter :], weights[4 * quarter :]
+    for i in range(zs.size):
+        d, excess = _terms(sign * zs[i], powers[i], x, line, lift, d0)
+        total += weights[i] * log_given_excess(d * inverse, excess * inverse)
+    return total
+
+
+@summing_kernel
+def standardise(values: Floats, centre: float, radius: float, eps: float, out: Floats) -> int:
+    """Fill the rows of `out` with z and a. Returns how many values are too large to handle."""
+    z, a, too_large = out[0], out[1], 0
+    if eps == 1.0:
+        for i in range(values.size):
+            z[i] = standard = (values[i] - centre) / radius
+            a[i] = standard * standard
+            too_large += not standard * standard <= LARGEST_POWER
+        return too_large
+    for i in range(values.size):
+        z[i] = standard = (values[i] - centre) / radius
+        a[i] = raised = power(abs(standard), 1.0 + eps) if eps > 0.0 else 1.0
+        too_large += not raised <= LARGEST_POWER
+    return too_large
+
+
+@summing_step
+def sample_of(z: Floats, a: Floats, w: Floats, sign: float, eps: float) -> Sample:
+    mean = moment = 0.0
+    uneven, first = 0, w[0]
+    for i in range(z.size):
+        mean += w[i] * z[i]
+        moment += w[i] * a[i]
+        uneven += w[i] != first
+    # An arm on the edge of the class must not fall out of it by rounding.
+    if eps == 0.0 or 1.0 < moment < 1.0 + 1e-14:
+        moment = 1.0
+    return Sample(z, a, w, sign, sign * mean, moment, eps, uneven == 0)
+
+
+@kernel
+def inverse_g(
+    z: Floats, a: Floats, eps: float, x: float, theta: float, lift: float, out: Floats
+) -> None:
+    """dκ/dη at each point."""
+    line = tangent_at(theta, eps)
+    d0 = least_denominator(x, line) + lift
+    for i in range(z.size):
+        out[i] = d0 / _terms(z[i], a[i], x, line, lift, d0)[0]

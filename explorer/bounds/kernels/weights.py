@@ -1,0 +1,152 @@
+"""t* and V: the shares that make the least separation of the leader from a rival largest.
+
+Give the leader one sample, and each rival the r_j samples that lift its separation to a common
+level G. At the crossing x_j, r_j = γ₁/λ₁ and G = L + r_j·U, where L and U are the two KLinf.
+The best level is the one at which Σ L/U = 1. Both searches are Newton's, on log scales, so every
+tolerance is relative.
+"""
+
+import math
+
+import numpy as np
+
+from explorer.bounds.kernels.bracket import advance, open_bracket
+from explorer.bounds.kernels.dual import resting_point, solve
+from explorer.bounds.kernels.jit import kernel, step
+from explorer.bounds.kernels.pairs import XI, XI_LIMIT, arm_of, position, solve_pair
+from explorer.bounds.kernels.passes import Sample
+from explorer.checks import Counts, Floats
+
+
+@step
+def _cross(
+    leader: Sample,
+    rival: Sample,
+    low: float,
+    high: float,
+    tolerance: float,
+    floor: float,
+    rise: float,
+    memory: Floats,
+    slack: float,
+    tol: float,
+) -> tuple[float, float, float, float, float, float]:
+    """Find the crossing at which the level is `floor + rise`.
+
+    Returns r_j, x_j, L/U, the derivatives of L/U and of ξ in log(rise), and the level's error.
+    """
+    bracket, xi = open_bracket(-XI_LIMIT, XI_LIMIT, 2.0), memory[XI]
+    for _ in range(100):
+        x, speed = position(xi, low, high)
+        down, up = solve_pair(leader, rival, x, tolerance, memory, 0.1 * tol)
+        pulled = down.slope * (up.value / up.slope) if down.slope > 0.0 else 0.0
+        found = down.value - floor + pulled
+        if up.slope == 0.0 or down.value == math.inf:
+            found = math.inf
+        elif up.value == math.inf or not found > 0.0:
+            found = 0.0
+        error = math.log(found / rise)
+        steepness = pulled / found * (down.bend + up.bend) * speed
+        if abs(error) <= slack or bracket.last < 1e-12:
+            break
+        if xi < 1.0 - XI_LIMIT and error > 0.0:
+            # A point mass has a kink at its mean, and the crossing can rest on it.
+            memory[XI] = 2.0 - XI_LIMIT
+            return rise / up.value, high, floor / up.value, 0.0, 0.0, 0.0
+        bracket, xi = advance(bracket, xi, error > 0.0, -error / steepness)
+    memory[XI] = xi
+    share = down.value / up.value
+    growth = (up.slope / up.value) * ((floor + found) / up.value) * speed / steepness
+    if not (abs(error) < 1.0 and 0.0 < growth < math.inf):
+        return (floor + rise - down.value) / up.value, x, share, 0.0, 0.0, error
+    ratio = (floor + rise - down.value) / up.value
+    return ratio, x, share * math.exp(-error * growth / share), growth, 1.0 / steepness, error
+
+
+@kernel
+def allocate(
+    table: Floats,
+    starts: Counts,
+    eps: float,
+    best: int,
+    tolerance: float,
+    tol: float,
+    memory: Floats,
+    out: Floats,
+) -> tuple[float, float]:
+    """Write t* into `out[0]` and the crossings into `out[1]`. Returns V and the residual."""
+    size = starts.size - 1
+    ratios, crossings = out[0], out[1]
+    lows, floors, drifts = np.empty(size), np.empty(size), np.empty(size)
+    leader = arm_of(table, starts, best, -1.0, eps)
+    leader_rest, floor = resting_point(leader)
+    high = min(-leader_rest, 1.0 - tolerance)
+
+    # An arm outside the class has a positive floor, and then the optimum can be a corner.
+    nearest, share_at_floor, share_at_top, inverse_floors = -math.inf, 0.0, 0.0, 0.0
+    for arm in range(size):
+        ratios[arm], crossings[arm], drifts[arm] = 0.0, high, 0.0
+        if arm != best:
+            rival = arm_of(table, starts, arm, 1.0, eps)
+            rest, floors[arm] = resting_point(rival)
+            lows[arm] = max(rest - tolerance, -1.0)
+            if floor > 0.0:
+                share_at_floor += floor / solve(rival, high + tolerance, 0.0, 0.0, tol).value
+            if floors[arm] == 0.0:
+                nearest = max(nearest, lows[arm])
+            else:
+                share_at_top += solve(leader, -lows[arm], 0.0, 0.0, tol).value / floors[arm]
+                inverse_floors += 1.0 / floors[arm]
+    if share_at_floor >= 1.0:
+        ratios[best] = 1.0
+        return floor, 0.0
+    if nearest == -math.inf and share_at_top <= 1.0:
+        for arm in range(size):
+            if arm != best:
+                ratios[arm], crossings[arm] = 1.0 / (floors[arm] * inverse_floors), lows[arm]
+        return 1.0 / inverse_floors, 0.0
+
+    ceiling = 1e12
+    if nearest > -1.0:
+        ceiling = solve(leader, -nearest, 0.0, 0.0, 1e-7).value - floor
+    if not 1e-290 < ceiling < math.inf:
+        return 0.0, math.inf
+    top = math.log(ceiling)
+    bracket = open_bracket(max(top - 600.0, -700.0), top + 1e-9, 2.0)
+    # The leader's row of the memory is free, and keeps the level relative to its ceiling.
+    at = top + memory[best, XI] if memory[best, XI] < 0.0 else min(top - 0.7, 0.0)
+    slack, residual, rise, total = 0.03, math.inf, 0.0, 1.0
+    for _ in range(120):
+        rise, total, shares, growth, worst = math.exp(at), 1.0, 0.0, 0.0, 0.0
+        for arm in range(size):
+            if arm == best:
+                continue
+            if lows[arm] >= high:
+                ratios[arm], share, grows, error = rise / floors[arm], floor / floors[arm], 0.0, 0.0
+            else:
+                rival = arm_of(table, starts, arm, 1.0, eps)
+                ratios[arm], crossings[arm], share, grows, drifts[arm], error = _cross(
+                    leader, rival, lows[arm], high, tolerance, floor, rise, memory[arm], slack, tol
+                )
+                memory[arm, XI] -= error * drifts[arm] if drifts[arm] > 0.0 else 0.0
+            total, shares, growth = total + ratios[arm], shares + share, growth + grows
+            worst = max(worst, abs(error))
+        miss = math.log(shares)
+        residual = max(abs(miss), worst)
+        if residual <= tol or bracket.last < 1e-13:
+            break
+        newton, previous = -miss * shares / growth, at
+        if abs(miss) > 0.3 * worst or slack <= tol:
+            bracket, at = advance(bracket, at, not miss < 0.0, newton)
+        elif bracket.low < at + newton < bracket.high:
+            at += newton  # the sign of the miss is not certain enough to narrow the bracket
+        slack = max(0.5 * tol, min(0.3 * slack, 0.1 * abs(miss)))
+        for arm in range(size):
+            if drifts[arm] > 0.0:
+                xi = memory[arm, XI] + min(max((at - previous) * drifts[arm], -2.0), 2.0)
+                memory[arm, XI] = min(max(xi, 2.0 - XI_LIMIT), XI_LIMIT - 2.0)
+    memory[best, XI] = at - top
+    ratios[best] = 1.0
+    for arm in range(size):
+        ratios[arm] /= total
+    return (floor + rise) / total, residual

@@ -1,0 +1,103 @@
+"""KLinf^U and KLinf^L: how far an arm is from the members of a class whose mean is beyond x."""
+
+import math
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer import checks
+from explorer.arms import Arm, as_arm
+from explorer.arms.mesh import FINEST
+from explorer.bounds.family import Family, as_family
+from explorer.bounds.fit import SIGNS, Fit, Side, half_width, target
+from explorer.bounds.kernels.dual import Solution, solve_along
+from explorer.checks import Floats
+
+MAX_REFINEMENTS = 12
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """A solver ended before it reached its tolerance."""
+
+
+def klinf_upper(arm: Arm | ArrayLike, x: float, family: Family) -> Fit:
+    """The least KL(arm, κ) over the κ in `family` whose mean is at least x.
+
+    `arm` may be a list of samples, and may lie outside a moment class.
+    """
+    return _fit(as_arm(arm), checks.number("x", x, allow_infinite=True), as_family(family), "upper")
+
+
+def klinf_lower(arm: Arm | ArrayLike, x: float, family: Family) -> Fit:
+    """The least KL(arm, κ) over the κ in `family` whose mean is at most x."""
+    return _fit(as_arm(arm), checks.number("x", x, allow_infinite=True), as_family(family), "lower")
+
+
+def klinf_curve(
+    arm: Arm | ArrayLike, xs: ArrayLike, family: Family, side: Side = "upper"
+) -> Floats:
+    """The value of KLinf at each of `xs`. Sorted `xs` are fastest."""
+    arm, family, points = as_arm(arm), as_family(family), checks.finite_values("xs", xs)
+    sign = SIGNS[checks.choice("side", side, SIGNS)]
+    targets = np.array([target(family, x, sign) for x in points.tolist()], dtype=np.float64)
+    _, standard, weights = family.standard_nodes(arm)
+    rows = _solve(standard, weights, sign, family, targets)
+    values = rows[:, 0].copy()
+    for index, found in enumerate(map(Solution._make, rows.tolist())):
+        if _is_doubtful(found) or not found.finished or _needs_focus(arm, family, sign, found):
+            values[index] = _fit(arm, float(points[index]), family, side, found).value
+    return values
+
+
+def _solve(
+    points: Floats, weights: Floats, sign: float, family: Family, xs: Floats, theta: float = 0.0
+) -> Floats:
+    rows = np.empty((xs.size, len(Solution._fields)))
+    solve_along(points[0], points[1], weights, sign, family.units.eps, xs, theta, rows)
+    return rows
+
+
+def _needs_focus(arm: Arm, family: Family, sign: float, found: Solution) -> bool:
+    """Whether 1/g may have a pole so near the arm's support that plain quadrature misses it."""
+    if arm.is_finite or not (0 < found.value < math.inf and found.y < 1e150):
+        return False
+    centre, radius, _ = family.units
+    low, high = ((end - centre) / radius for end in arm.support)
+    margin = high - low if math.isfinite(high - low) else found.y
+    return low - 0.5 * margin <= sign * found.y <= high + 0.5 * margin
+
+
+def _has_settled(before: float, found: Solution, eps: float) -> bool:
+    """Whether the pole is still within the finest panels, which were laid round y = `before`."""
+    reach = half_width(found, eps) if eps else 0.0
+    return abs(found.y - before) <= max(reach, 100 * FINEST * found.y)
+
+
+def _fit(arm: Arm, x: float, family: Family, side: Side, rough: Solution | None = None) -> Fit:
+    sign = SIGNS[side]
+    xs = np.array([target(family, x, sign)])
+    focus: list[float] = [sign * rough.y] if rough and rough.y < 1e150 else []
+    found, resolved = rough, False
+    for _ in range(MAX_REFINEMENTS):
+        values, points, weights = family.standard_nodes(arm, focus)
+        theta = found.theta if found else 0.0
+        found = Solution(*_solve(points, weights, sign, family, xs, theta)[0].tolist())
+        resolved = not _needs_focus(arm, family, sign, found) or bool(
+            focus and _has_settled(sign * focus[0], found, family.units.eps)
+        )
+        if resolved:
+            break
+        focus = [sign * found.y]
+    assert found is not None
+    if _is_doubtful(found) and sign * (x - arm.mean) <= 0 and family.violation(arm) is None:
+        found = Solution(0.0, 0.0, 0.0, 0.0, 0.0, math.inf, 0.0, 0.0, 0.0, 1.0)
+    if not (resolved and found.finished):
+        message = f"KLinf at x = {x:g} has not converged; its value may be too low."
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    return Fit(arm, x, family, side, found, values, weights, resolved)
+
+
+def _is_doubtful(found: Solution) -> bool:
+    """Rounding can give a feasible arm a tiny value, or a point mass at the edge an infinite one."""
+    return 0 < found.value < 1e-12 or found.value == math.inf

@@ -1,0 +1,34 @@
+"""Compile the kernels before they are needed, so that a page can say what it is waiting for."""
+
+import threading
+
+import numpy as np
+
+from explorer.bounds.allocation import optimal_allocation
+from explorer.bounds.empirical import Empirical
+from explorer.bounds.klinf import klinf_upper
+from explorer.bounds.moment_class import MomentClass
+from explorer.bounds.wealth import Wealth
+
+_ready = threading.Event()
+
+
+def compile_kernels() -> None:
+    """Compile every kernel, or load it from Numba's cache."""
+    if _ready.is_set():
+        return
+    family, samples = MomentClass(1, 1), [np.array([0.0, 0.5]), np.array([0.0, 0.2])]
+    klinf_upper(samples[0], 0.5, family).density_ratio([0.0])
+    optimal_allocation(samples, family)  # type: ignore[arg-type]
+    empirical, wealth = Empirical(family, 2), Wealth(family, 2)
+    for arm, values in enumerate(samples):
+        for record in (empirical, wealth):
+            record.add(arm, family.standard_points(10 * values))
+    empirical.table().projected()
+    wealth.evidence(0, 0.0)
+    wealth.intervals(0.05)
+    _ready.set()
+
+
+def kernels_ready() -> bool:
+    return _ready.is_set()
