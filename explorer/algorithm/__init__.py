@@ -1,0 +1,21 @@
+"""Sampling rules, stopping rules, and the one loop that joins them."""
+
+from explorer.algorithm.loop import Loop
+from explorer.algorithm.options import Options
+from explorer.algorithm.result import Batch, Result
+from explorer.algorithm.run import Run, run
+from explorer.algorithm.sampling import SAMPLING_RULES
+from explorer.algorithm.stopping import STOPPING_RULES, Evidence, predicted_samples
+
+__all__ = [
+    "SAMPLING_RULES",
+    "STOPPING_RULES",
+    "Batch",
+    "Evidence",
+    "Loop",
+    "Options",
+    "Result",
+    "Run",
+    "predicted_samples",
+    "run",
+]

@@ -1,0 +1,44 @@
+"""The one loop: ask what to sample, tell what came, check whether to stop."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from explorer.algorithm.observations import Observations
+from explorer.algorithm.options import Options
+from explorer.algorithm.sampling import SAMPLING_RULES
+from explorer.algorithm.sampling.rule import level_up
+from explorer.algorithm.stopping import STOPPING_RULES, Evidence
+from explorer.arms import Arm
+from explorer.bounds import Family
+from explorer.checks import Counts, Floats
+
+
+class Loop:
+    """A sampling rule and a stopping rule on shared observations. It draws no reward itself."""
+
+    def __init__(
+        self, family: Family, n_arms: int, options: Options, truth: Sequence[Arm] | None = None
+    ) -> None:
+        self.data = Observations(family, n_arms, options, truth)
+        self.sampling = SAMPLING_RULES[options.sampling](self.data)
+        self.stopping = STOPPING_RULES[options.stopping](self.data)
+        self.best: int | None = None  # once named, it stands
+
+    def ask(self, rng: np.random.Generator) -> Counts:
+        """How many samples to draw from each arm: round-robin until every arm has one."""
+        size = self.data.options.batch_size
+        if not self.data.covers_every_arm:
+            return level_up(self.data.counts, size)
+        return self.sampling.allot(size, rng)
+
+    def tell(self, arm: int, values: Floats) -> None:
+        """Take finite rewards of one arm, asked for or not."""
+        self.data.add(arm, values)
+
+    def check(self) -> Evidence:
+        """Weigh the evidence for the leader, and name it if that is enough."""
+        evidence = self.stopping.evidence()
+        if self.best is None and evidence.is_enough:
+            self.best = evidence.leader
+        return evidence

@@ -1,0 +1,70 @@
+"""What the rules know: the settings, and the records that they asked to have kept."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
+
+import numpy as np
+
+from explorer.arms import Arm
+from explorer.bounds import Family
+from explorer.checks import Floats
+
+if TYPE_CHECKING:
+    from explorer.algorithm.options import Options
+
+
+class Record(Protocol):
+    """Something kept up to date with every sample."""
+
+    def add(self, arm: int, points: Floats) -> None:
+        """Take new samples of one arm, as the rows z and |z|^(1+ε) in standard units."""
+
+
+Kept = TypeVar("Kept", bound=Record)
+
+
+class Observations:
+    """Counts and means, and nothing more unless a rule asks for it through `keep`."""
+
+    def __init__(
+        self, family: Family, n_arms: int, options: "Options", truth: Sequence[Arm] | None = None
+    ) -> None:
+        self.family, self.n_arms, self.options = family, n_arms, options
+        self.truth = truth  # known in a simulation, and read by the oracle alone
+        self.tolerance = family.standard_tolerance(options.tolerance)
+        self.counts = np.zeros(n_arms, np.int64)
+        self.total = 0
+        self._sums = np.zeros(n_arms)
+        self._records: dict[object, Record] = {}
+
+    def keep(self, kind: Callable[..., Kept], *settings: Any) -> Kept:
+        """The one record of this kind, which rules share. Ask for it before any data."""
+        if kind not in self._records:
+            self._records[kind] = kind(self.family, self.n_arms, *settings)
+        return cast(Kept, self._records[kind])
+
+    def add(self, arm: int, values: Floats) -> None:
+        """Take finite rewards of one arm. If the class rejects one, nothing changes."""
+        if not values.size:
+            return
+        self.family.admit(values)
+        points = self.family.standard_points(np.require(values, np.float64, "CW"))
+        self.counts[arm] += values.size
+        self.total += values.size
+        self._sums[arm] += values.sum()
+        for record in self._records.values():
+            record.add(arm, points)
+
+    @property
+    def means(self) -> Floats:
+        """In the rewards' own units, and NaN for an arm with no sample."""
+        return self._sums / np.where(self.counts, self.counts, np.nan)
+
+    @property
+    def covers_every_arm(self) -> bool:
+        return bool(self.counts.all())
+
+    @property
+    def leader(self) -> int:
+        """The first arm with the largest mean, among those with a sample."""
+        return int(np.where(self.counts, self.means, -np.inf).argmax())

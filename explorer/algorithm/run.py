@@ -1,0 +1,164 @@
+"""The loop on simulated arms."""
+
+import time
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from explorer import checks
+from explorer.algorithm.loop import Loop
+from explorer.algorithm.options import Options
+from explorer.algorithm.result import Batch, Result
+from explorer.algorithm.stopping import STOPPING_RULES, Evidence
+from explorer.algorithm.streams import RewardStream, generator
+from explorer.arms import Arm, as_arms
+from explorer.bounds import Family
+from explorer.bounds.family import as_family
+from explorer.bounds.table import TIE
+from explorer.bounds.wealth import Wealth
+from explorer.checks import Floats
+
+_WATCHED = ("glr", "mixture")
+
+
+def run(
+    arms: Iterable[Arm],
+    family: Family,
+    delta: float = 1e-3,
+    batch_size: int = 50,
+    seed: int | None = 0,
+    *,
+    max_samples: int = 1_000_000,
+    sampling: str = "track",
+    stopping: str = "glr",
+    project: bool = True,
+    tolerance: float = 0.0,
+    bins: int | None = None,
+) -> Result:
+    """Sample the arms until one is named the best, with error probability at most `delta`.
+
+    The defaults are the paper's AL1, or AL_B in a bounded class.
+
+    batch_size   Samples between two looks at the data. Every batch has exactly this many.
+    seed         Fixes the rewards and the rule's own draws. None takes a fresh one.
+    max_samples  The run ends as not stopped rather than go past this.
+    sampling     "track" is the paper's; `SAMPLING_RULES` lists the others.
+    stopping     "glr" is the paper's. "mixture" has the same guarantee on far fewer samples;
+                 `STOPPING_RULES` lists the others.
+    project      Whether t* is computed for the samples' projection onto the class.
+    tolerance    Any arm whose mean is within this of the largest is a right answer.
+    bins         Compute t* from this many cells for each arm, instead of from every sample.
+    """
+    options = Options(delta, batch_size, max_samples, sampling, stopping, project, tolerance, bins)
+    return Run(arms, family, seed=seed, **vars(options)).finish()
+
+
+class Run:
+    """A run that is stepped a batch at a time. It takes `run`'s options, and gives the same run.
+
+    With `watch`, each batch also records both the paper's and the mixture rule's evidence, the
+    confidence sequences, and the arms that refute the class. Without `keep_history`, `history`
+    holds the last batch alone.
+    """
+
+    def __init__(
+        self,
+        arms: Iterable[Arm],
+        family: Family,
+        *,
+        seed: int | None = 0,
+        watch: bool = False,
+        keep_history: bool = True,
+        **options: Any,
+    ) -> None:
+        self.arms, self.family, self.options = as_arms(arms), as_family(family), Options(**options)
+        family.review(self.arms)
+        self.seed = checks.whole("seed", np.random.SeedSequence().entropy if seed is None else seed)
+        self.history: list[Batch] = []
+        self._keep_history, self._seconds = keep_history, 0.0
+        self._loop = Loop(family, len(self.arms), self.options, truth=self.arms)
+        self._rng = generator(self.seed, 0)
+        self._streams = [RewardStream(arm, self.seed, i) for i, arm in enumerate(self.arms)]
+        data = self._loop.data
+        others = [name for name in _WATCHED if watch and name != self.options.stopping]
+        self._watchers = {name: STOPPING_RULES[name](data) for name in others}
+        self._wealth = data.keep(Wealth) if watch else None
+
+    @property
+    def finished(self) -> bool:
+        """Whether it has stopped, or has no room for another batch."""
+        room = self.options.max_samples - self._loop.data.total
+        return self._loop.best is not None or room < self.options.batch_size
+
+    def step(self) -> Batch:
+        """Draw one batch, and check the stopping rule."""
+        if self.finished:
+            raise ValueError("This run has finished; start another.")
+        loop, data = self._loop, self._loop.data
+        start = time.thread_time()
+        wanted = loop.ask(self._rng).tolist()
+        seconds = time.thread_time() - start
+        rewards = [stream.take(count) for stream, count in zip(self._streams, wanted, strict=True)]
+        start = time.thread_time()
+        for arm, values in enumerate(rewards):
+            loop.tell(arm, values)
+        found = loop.check()
+        seconds += time.thread_time() - start
+        self._seconds += seconds
+        batch = Batch(
+            data.total,
+            data.counts.copy(),
+            data.means,
+            found.leader,
+            found.value,
+            found.threshold,
+            loop.best is not None,
+            loop.sampling.weights,
+            seconds,
+            **self._watched(found),
+        )
+        if not self._keep_history:
+            self.history.clear()
+        self.history.append(batch)
+        return batch
+
+    def _watched(self, own: Evidence) -> dict[str, Any]:
+        if self._wealth is None:
+            return {}
+        rules = {n: self._watchers[n].evidence() if n in self._watchers else own for n in _WATCHED}
+        before = self.history[-1].refuted if self.history else ()
+        refuted = tuple(sorted({*before, *self._wealth.refutes_class(self.options.delta)}))
+        intervals = self._wealth.intervals(self.options.delta)
+        return {"rules": rules, "intervals": intervals, "refuted": refuted}
+
+    def finish(self) -> Result:
+        """Step to the end."""
+        while not self.finished:
+            self.step()
+        return self.result
+
+    @property
+    def result(self) -> Result:
+        """The outcome so far."""
+        loop, best = self._loop, self._loop.best
+        return Result(
+            stopped=best is not None,
+            best=best,
+            correct=best is not None and self._is_right(best),
+            samples=loop.data.total,
+            counts=loop.data.counts.copy(),
+            history=tuple(self.history),
+            unconverged=loop.sampling.unconverged,
+            solver_seconds=self._seconds,
+        )
+
+    def _is_right(self, best: int) -> bool:
+        means = [arm.mean for arm in self.arms]
+        rounding = TIE * max(abs(means[best]), self.options.tolerance)
+        return max(means) - means[best] <= self.options.tolerance + rounding
+
+    def drawn(self, arm: int, count: int) -> Floats:
+        """The first `count` rewards of an arm. They are drawn again from the seed, not stored."""
+        index = checks.whole("arm", arm, most=len(self.arms) - 1)
+        return RewardStream(self.arms[index], self.seed, index).take(checks.whole("count", count))

@@ -1,0 +1,16 @@
+"""Sampling rules. None of them affects the error probability, only how long a run takes."""
+
+from explorer.algorithm.sampling.elimination import Elimination
+from explorer.algorithm.sampling.oracle import Oracle
+from explorer.algorithm.sampling.rule import SamplingRule
+from explorer.algorithm.sampling.top_two import TopTwo
+from explorer.algorithm.sampling.track import Track
+from explorer.algorithm.sampling.uniform import Uniform
+
+SAMPLING_RULES: dict[str, type[SamplingRule]] = {
+    "track": Track,
+    "top-two": TopTwo,
+    "uniform": Uniform,
+    "oracle": Oracle,
+    "elimination": Elimination,
+}

@@ -1,0 +1,26 @@
+"""The sampling half of successive elimination."""
+
+import numpy as np
+
+from explorer.algorithm.observations import Observations
+from explorer.algorithm.sampling.rule import SamplingRule, level_up
+from explorer.algorithm.truncated_means import TruncatedMeans
+from explorer.checks import Counts
+
+
+class Elimination(SamplingRule):
+    """Round-robin over the arms that their truncated means have not ruled out."""
+
+    label = "Successive elimination"
+
+    def __init__(self, data: Observations) -> None:
+        super().__init__(data)
+        self._means = data.keep(TruncatedMeans, data.options.delta)
+
+    def allot(self, size: int, rng: np.random.Generator) -> Counts:
+        active, _, _ = self._means.eliminate()
+        if active.size == 1:  # another stopping rule is still waiting for evidence
+            return level_up(self.data.counts, size)
+        given = np.zeros(self.data.n_arms, np.int64)
+        given[active] = level_up(self.data.counts[active], size)
+        return given

@@ -1,0 +1,27 @@
+"""The shares of someone who knows the arms."""
+
+import numpy as np
+
+from explorer.algorithm.observations import Observations
+from explorer.algorithm.sampling.rule import SamplingRule, level_up
+from explorer.bounds import optimal_allocation
+from explorer.checks import Counts
+
+
+class Oracle(SamplingRule):
+    """Keep the counts in the proportions of the true t*. It is a yardstick, not an algorithm."""
+
+    label = "Oracle t*"
+
+    def __init__(self, data: Observations) -> None:
+        super().__init__(data)
+        if data.truth is None:
+            raise ValueError("The oracle needs the true arms; with real data use sampling='track'.")
+        plan = optimal_allocation(data.truth, data.family, tolerance=data.options.tolerance)
+        self.weights = self._shares = plan.weights
+        self._converged = plan.converged
+
+    def allot(self, size: int, rng: np.random.Generator) -> Counts:
+        self.unconverged += not self._converged
+        due = np.ceil(self._shares * (self.data.total + size)).astype(np.int64)
+        return level_up(self.data.counts - due, size)

@@ -1,0 +1,48 @@
+"""What every sampling rule can do."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from explorer.algorithm.observations import Observations
+from explorer.bounds.binned import Binned
+from explorer.bounds.empirical import Empirical
+from explorer.checks import Counts, Floats
+
+
+class SamplingRule(ABC):
+    label: ClassVar[str]
+    from_paper: ClassVar[bool] = False
+
+    def __init__(self, data: Observations) -> None:
+        self.data = data
+        self.weights: Floats | None = None  # the shares that the last batch aimed at
+        self.unconverged = 0
+
+    @abstractmethod
+    def allot(self, size: int, rng: np.random.Generator) -> Counts:
+        """Share exactly `size` samples among the arms, each of which has one already."""
+
+    def keep_distributions(self) -> Empirical | Binned:
+        """The arms as this rule sees them: whole, or summarised if `bins` is set."""
+        bins = self.data.options.bins
+        return self.data.keep(Empirical) if bins is None else self.data.keep(Binned, bins)
+
+
+def level_up(counts: Counts, size: int) -> Counts:
+    """Water-filling: give `size` samples, one at a time, to the first arm that has fewest."""
+    ordered = np.sort(counts)
+    filled = np.cumsum(ordered)
+    under_water = int(
+        np.searchsorted(np.arange(1, counts.size + 1) * ordered - filled, size, "right")
+    )
+    level, spare = divmod(size + int(filled[under_water - 1]), under_water)
+    given = np.maximum(level - counts, 0)
+    given[np.flatnonzero(counts <= level)[:spare]] += 1
+    return given
+
+
+def starvation(counts: Counts, size: int) -> Counts:
+    """What each arm lacks of √n, rounded up, where n is the total after this batch."""
+    return np.maximum(int(np.ceil(np.sqrt(counts.sum() + size))) - counts, 0)

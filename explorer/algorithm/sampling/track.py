@@ -1,0 +1,32 @@
+"""The paper's randomised tracking."""
+
+import numpy as np
+
+from explorer.algorithm.observations import Observations
+from explorer.algorithm.sampling.rule import SamplingRule, level_up, starvation
+from explorer.bounds.table import Search
+from explorer.checks import Counts
+
+
+class Track(SamplingRule):
+    """Feed the starved arms, then draw the rest of the batch from t* of the data so far."""
+
+    label = "Tracking of t*"
+    from_paper = True
+
+    def __init__(self, data: Observations) -> None:
+        super().__init__(data)
+        self._arms = self.keep_distributions()
+        # The draws from t* are far noisier than this.
+        self._search = Search(data.n_arms, data.tolerance, tol=1e-4)
+
+    def allot(self, size: int, rng: np.random.Generator) -> Counts:
+        table = self._arms.table()
+        shares = self._search.shares(table.projected() if self.data.options.project else table)
+        self.weights = shares.weights
+        self.unconverged += shares.residual > 1e-3
+        starved = starvation(self.data.counts, size)
+        rest = size - int(starved.sum())
+        if rest < 0:  # the paper's load balancing
+            return level_up(self.data.counts, size)
+        return starved + rng.multinomial(rest, shares.weights)

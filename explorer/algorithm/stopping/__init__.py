@@ -1,0 +1,24 @@
+"""Stopping rules."""
+
+from explorer import checks
+from explorer.algorithm.stopping.elimination import LastStanding
+from explorer.algorithm.stopping.gaussian import GaussianRule
+from explorer.algorithm.stopping.glr import LikelihoodRatio
+from explorer.algorithm.stopping.mixture import MixtureRule
+from explorer.algorithm.stopping.rule import Evidence, StoppingRule
+from explorer.bounds import Plan
+
+__all__ = ["STOPPING_RULES", "Evidence", "predicted_samples"]
+
+STOPPING_RULES: dict[str, type[StoppingRule]] = {
+    "glr": LikelihoodRatio,
+    "mixture": MixtureRule,
+    "elimination": LastStanding,
+    "gaussian": GaussianRule,
+}
+
+
+def predicted_samples(plan: Plan, delta: float, stopping: str = "glr") -> float:
+    """Roughly how long a run that tracks t* takes. A rule with no model gets the paper's figure."""
+    rule = STOPPING_RULES[checks.choice("stopping", stopping, STOPPING_RULES)]
+    return rule.predict(plan, checks.probability("delta", delta))

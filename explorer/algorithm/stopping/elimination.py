@@ -1,0 +1,30 @@
+"""The stopping half of successive elimination."""
+
+import numpy as np
+
+from explorer.algorithm.observations import Observations
+from explorer.algorithm.stopping.rule import StoppingRule
+from explorer.algorithm.truncated_means import TruncatedMeans
+
+
+class LastStanding(StoppingRule):
+    """Stop when the leader's interval, raised by the tolerance, clears all that remain.
+
+    The statistic is the least gap in truncated means over the sum of the two radii.
+    """
+
+    label = "Successive elimination"
+
+    def __init__(self, data: Observations) -> None:
+        super().__init__(data)
+        self._means = data.keep(TruncatedMeans, data.options.delta)
+
+    def threshold(self) -> float:
+        return 1.0
+
+    def weigh(self) -> tuple[int, float]:
+        active, means, radii = self._means.eliminate()
+        first = int(means.argmax())
+        clearance = (means[first] - means + self.data.tolerance) / (radii[first] + radii)
+        value = np.delete(clearance, first).min() if active.size > 1 else 1.0
+        return int(active[first]), float(value)

@@ -1,0 +1,36 @@
+"""The mixture rule, which is not in the paper. docs/mathematics.md has the proof."""
+
+import math
+
+from explorer.algorithm.observations import Observations
+from explorer.algorithm.stopping.rule import StoppingRule
+from explorer.bounds import Plan
+from explorer.bounds.wealth import Wealth
+
+# About what the prior costs, in nats, for not knowing the best bets beforehand.
+_PRIOR_COST = 4.0
+
+
+class MixtureRule(StoppingRule):
+    """Stop when the wealth against every rival, at its least over x, reaches (K − 1)/δ.
+
+    The paper bounds Z by such a mixture, and pays for the bound in β. This computes the mixture.
+    """
+
+    label = "Mixture"
+
+    def __init__(self, data: Observations) -> None:
+        super().__init__(data)
+        self._wealth = data.keep(Wealth)
+
+    def threshold(self) -> float:
+        return math.log(self.data.n_arms - 1) - math.log(self.data.options.delta)
+
+    def weigh(self) -> tuple[int, float]:
+        leader = self.data.leader
+        return leader, float(self._wealth.evidence(leader, self.data.tolerance).min())
+
+    @staticmethod
+    def predict(plan: Plan, delta: float) -> float:
+        needed = math.log(plan.weights.size - 1) - math.log(delta) + _PRIOR_COST
+        return needed / plan.value if plan.value else math.inf
