@@ -15,6 +15,7 @@ from explorer.bounds import (
     klinf_upper,
     optimal_allocation,
 )
+from explorer.studies import simulate
 
 __all__ = [
     "Arm",
@@ -37,4 +38,5 @@ __all__ = [
     "optimal_allocation",
     "pareto",
     "run",
+    "simulate",
 ]

@@ -1,0 +1,234 @@
+"""Many seeded runs, one row each."""
+
+import contextlib
+import sys
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from explorer import checks
+from explorer.algorithm import Options, Run
+from explorer.arms import Arm, as_arms
+from explorer.bounds import Family, OutsideClassWarning
+from explorer.bounds.family import as_family
+from explorer.studies.chunks import Pulse
+from explorer.studies.distribution import distribute
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_RUNS = 10_000_000
+_SEEDS = 2**48  # fifteen digits, which a spreadsheet keeps
+
+Key = TypeVar("Key")
+Item = TypeVar("Item")
+
+
+class Row(NamedTuple):
+    """One run. `run(..., seed=row.seed)` repeats it."""
+
+    run: int
+    seed: int
+    stopped: bool
+    best: int | None
+    correct: bool
+    samples: int
+    seconds: float  # on the clock, sampling included
+    solver_seconds: float  # CPU time in the sampling and stopping rules
+    unconverged: int
+
+
+_DTYPES = ("int64", "int64", "bool", "Int64", "bool", "int64", "float64", "float64", "int64")
+
+
+def simulate(
+    arms: Iterable[Arm],
+    family: Family,
+    runs: int = 1000,
+    *,
+    seed: int | None = 0,
+    executor: Any = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> "pd.DataFrame":
+    """Repeat `run` with its `options`, and return one `Row` for each run, in order.
+
+    seed      Fixes every row but for its timings, on any executor and for any number of runs.
+    executor  A `concurrent.futures` executor or a Dask client. By default, all local cores.
+    workers   How many local processes to use; 1 stays in this process.
+    progress  Whether to show a bar. By default it shows in a terminal and in a notebook.
+
+    An interrupt returns the finished rows, with a warning and `attrs["interrupted"]` set.
+    """
+    arms, family, runs = as_arms(arms), as_family(family), count_runs(runs)
+    family.review(arms)
+    trials = Trials.checked(arms, family, [options], seed)
+    stream = distribute(trials, range(runs), executor=executor, workers=workers)
+    found, interrupted = gather(stream, runs, progress)
+    table = to_table(row for _, row in found)
+    table.attrs["interrupted"] = interrupted
+    return table
+
+
+def simulate_rows(
+    arms: Iterable[Arm],
+    family: Family,
+    runs: int | Sequence[int] = 1000,
+    *,
+    seed: int | None = 0,
+    executor: Any = None,
+    workers: int | None = None,
+    cancelled: Callable[[], bool] | None = None,
+    **options: Any,
+) -> Generator[Row, None, None]:
+    """`simulate`'s rows, as they finish. `runs` is a count, or the numbers of the runs wanted.
+
+    The work ends, even inside a run, once the iterator is closed or `cancelled()` is true.
+    """
+    arms, family = as_arms(arms), as_family(family)
+    family.review(arms)
+    if isinstance(runs, Sequence) and not isinstance(runs, str):
+        items: Sequence[int] = [checks.whole("run", run, most=MAX_RUNS - 1) for run in runs]
+    else:
+        items = range(count_runs(runs))
+    trials = Trials.checked(arms, family, [options], seed)
+    stream = distribute(trials, items, executor=executor, workers=workers, cancelled=cancelled)
+    return _mapped(lambda _, row: row, stream)
+
+
+def compare_rows(
+    arms: Iterable[Arm],
+    family: Family,
+    cases: Mapping[Key, Mapping[str, Any]],
+    runs: int,
+    *,
+    seed: int | None = 0,
+    executor: Any = None,
+    workers: int | None = None,
+    cancelled: Callable[[], bool] | None = None,
+    **options: Any,
+) -> Generator[tuple[Key, Row], None, None]:
+    """Yield (key, row) for `runs` runs of each case, whose own options override `options`.
+
+    Run i meets the same rewards in every case. The cases take turns, so all fill in together.
+    """
+    arms, family, keys = as_arms(arms), as_family(family), list(cases)
+    family.review(arms)
+    trials = Trials.checked(arms, family, [options | dict(cases[key]) for key in keys], seed)
+    items = range(count_runs(runs) * len(keys))
+    stream = distribute(trials, items, executor=executor, workers=workers, cancelled=cancelled)
+    return _mapped(lambda case, row: (keys[case], row), stream)
+
+
+def to_table(rows: Iterable[Row]) -> "pd.DataFrame":
+    """Rows as a DataFrame, in the order of their runs."""
+    import pandas as pd  # slow to import, and workers never need it
+
+    ordered = sorted(rows, key=lambda row: row.run)
+    columns = enumerate(zip(Row._fields, _DTYPES, strict=True))
+    return pd.DataFrame(
+        {name: pd.Series([row[i] for row in ordered], dtype=dtype) for i, (name, dtype) in columns}
+    )
+
+
+def count_runs(runs: Any) -> int:
+    return checks.whole("runs", runs, least=1, most=MAX_RUNS)
+
+
+def first_seed(seed: int | None) -> int:
+    """Runs take consecutive seeds from a scrambled start, so nearby seeds share no run."""
+    entropy = None if seed is None else checks.whole("seed", seed)
+    return int(np.random.SeedSequence(entropy).generate_state(1, np.uint64)[0]) % _SEEDS
+
+
+def gather(
+    stream: Generator[Item, None, None], total: int, progress: bool | None
+) -> tuple[list[Item], bool]:
+    """Everything that a stream yields before any interrupt, and whether there was one."""
+    found: list[Item] = []
+    try:
+        with contextlib.closing(stream), progress_bar(total, progress) as bar:
+            for item in stream:
+                found.append(item)
+                bar.update()
+    except KeyboardInterrupt:
+        message = (
+            f"Interrupted after {len(found):,} of {total:,} runs. Those are kept; long runs are "
+            "the likeliest to be missing."
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        return found, True
+    return found, False
+
+
+def progress_bar(total: int, progress: bool | None, done: int = 0) -> Any:
+    """A bar of text, which needs no widgets and so works in any notebook."""
+    from tqdm import tqdm
+
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    if progress is None:
+        progress = in_notebook or bool(sys.stderr and sys.stderr.isatty())
+    file = sys.stdout if in_notebook else sys.stderr  # a notebook shows stderr as an error
+    return tqdm(total=total, initial=done, unit="run", disable=not progress, file=file)
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Numbered runs of one or more cases, which take turns. This is what a worker is sent."""
+
+    arms: Sequence[Arm]
+    family: Family
+    cases: tuple[Options, ...]
+    first_seed: int
+
+    @classmethod
+    def checked(
+        cls, arms: Sequence[Arm], family: Family, cases: list[dict[str, Any]], seed: int | None
+    ) -> "Trials":
+        for case in cases:
+            for name in case:
+                checks.choice("An option", name, vars(Options()))
+        settings = tuple(Options(**case) for case in cases)
+        for options in settings:
+            family.standard_tolerance(options.tolerance)
+        return cls(arms, family, settings, first_seed(seed))
+
+    def start(self, item: int, *, keep_history: bool = False) -> Run:
+        run, case = divmod(item, len(self.cases))
+        # The caller has been warned once. `catch_warnings` would not be safe among threads.
+        repeaters = r"explorer\.(studies\.simulation|algorithm\.sampling\.oracle)$"
+        warnings.filterwarnings("ignore", category=OutsideClassWarning, module=repeaters)
+        seed, options = (self.first_seed + run) % _SEEDS, vars(self.cases[case])
+        return Run(self.arms, self.family, seed=seed, keep_history=keep_history, **options)
+
+    def __call__(self, item: int, pulse: Pulse) -> tuple[int, Row]:
+        began = time.perf_counter()
+        live = self.start(item)
+        while not live.finished:
+            live.step()
+            pulse()
+        result, (run, case) = live.result, divmod(item, len(self.cases))
+        return case, Row(
+            run,
+            live.seed,
+            result.stopped,
+            result.best,
+            bool(result.correct),
+            result.samples,
+            time.perf_counter() - began,
+            result.solver_seconds,
+            int(result.unconverged),
+        )
+
+
+def _mapped(
+    change: Callable[[int, Row], Item], stream: Generator[tuple[int, Row], None, None]
+) -> Generator[Item, None, None]:
+    with contextlib.closing(stream):
+        for case, row in stream:
+            yield change(case, row)
