@@ -152,6 +152,20 @@ def test_likely_mistakes_are_pointed_out(text, message):
         read_arms(text.encode(), arm="arm", value="value")
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Yes,No,Maybe\n5,7,2\n", "Left out.*'No'"),
+        ("A,B\n1,1 ms\n2,2 ms\n3,3 ms\n4,4 ms\n", "no label repeats"),
+        ("A,B\n1,2\n2,2\n4,3\n7,7\n", "ends in the sum"),
+        ("treatment,cured\n0,1\n1,1\n0,0\n1,1\n", "names of arms"),
+    ],
+)
+def test_inferences_that_may_be_wrong_are_announced(text, message):
+    with pytest.warns(ReadWarning, match=message):
+        read_arms(text.encode())
+
+
 @pytest.mark.parametrize("count", ["-1", "1.5"])
 def test_counts_are_whole(count):
     with pytest.raises(ReadError, match="row 2, column 'count' is not a count"):

@@ -3,11 +3,12 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 MISSING = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "#N/A", "<NA>", "\\N", "n.a.")
 _MISSING = {"", *(marker.lower() for marker in MISSING)}
 TRUTH = {"true": 1.0, "false": 0.0}
-LONGEST_NUMBER = 400
+_LONGEST_NUMBER = 400
 
 _UNIT = (
     r"(?:[A-Z]{0,2}[$£¥¢฿\u20a0-\u20c0￥￡＄]|円|元|zł|Kč|Ft|kr\.?|Rs\.?|Fr\.|руб\.?|%"
@@ -51,9 +52,12 @@ class Spelling:
 
 def spelling(text: str) -> Spelling | None:
     """Describe `text` as a number, or return None if it is not one."""
+    return _short_spelling(text) if len(text) <= _LONGEST_NUMBER else None
+
+
+@lru_cache(maxsize=4096)  # the columns of a wide table share their shapes
+def _short_spelling(text: str) -> Spelling | None:
     core = text.strip(_PADDING)
-    if len(core) > LONGEST_NUMBER:
-        return None
     match = _NUMBER.fullmatch(core)
     if match is None:
         zero = _ACCOUNTING_ZERO.fullmatch(core)

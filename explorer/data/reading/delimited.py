@@ -24,7 +24,10 @@ from explorer.data.reading.names import folded, suggests_arm
 from explorer.data.reading.options import Options
 
 _PLAIN = {mark: re.compile(rf"[-+]?\d*[{mark}]?\d+([eE][-+]?\d+)? *") for mark in ".,"}
-_GAPS = ["", *MISSING]
+_GAPS = {"", *MISSING} | {
+    case(gap) for gap in MISSING for case in (str.lower, str.upper, str.title)
+}
+_TO_NINES = str.maketrans("12345678", "99999999")
 _FIRST_BYTE = "S1"  # the cheapest way to have pandas step over a column
 
 
@@ -64,6 +67,8 @@ def _with_plain_lines(data: bytes) -> bytes:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if data.startswith(b"```"):  # copied from a chat or a README
         data = data.rstrip().removesuffix(b"```")
+    if data.endswith((b"\n\n", b"\n\r\n")):  # blank rows can cost a second pass
+        data = data.rstrip(b"\r\n")
     return data.removesuffix(b"\x1a")
 
 
@@ -76,7 +81,7 @@ def _over_row_names(header: list[str], sample: list[list[str]]) -> list[str]:
 
 
 def _proved_marks(cells: list[str]) -> set[str]:
-    shapes = {re.sub("[1-9]|(?<=[0-9.,])0", "9", cell) for cell in cells}
+    shapes = set("\0".join(cells).translate(_TO_NINES).split("\0"))
     return {form.marks for form in map(spelling, shapes) if form and len(form.marks) == 1}
 
 

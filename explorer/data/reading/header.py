@@ -54,10 +54,8 @@ def find_header(
 def _describe(number: int, cells: Sequence[str], asked: set[str]) -> _Row:
     filled = {column: tidy(cell) for column, cell in enumerate(cells) if cell.strip()}
     has_numbers = any(map(is_number, filled.values()))
-    familiar = number <= _LONGEST_PREAMBLE and any(
-        not is_number(cell) and (suggests_arm(cell) or folded(cell) in asked)
-        for cell in filled.values()
-    )
+    words = (cell for cell in filled.values() if any(map(str.isalpha, cell)))
+    familiar = any(suggests_arm(word) or folded(word) in asked for word in words)
     return _Row(number, filled, has_numbers, familiar)
 
 

@@ -16,6 +16,7 @@ from explorer.data.reading.names import (
 )
 
 Name = str | int
+_COUNTED_ROWS = 30  # a column that runs 1, 2, 3 this far holds no outcomes
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,10 @@ def choose_layout(
     if labels is None:
         free = [column for column in free if column is not counts and column not in values]
         if counts is None and all(_names_rows(grid, column) for column in free):
-            return Layout(None, values, notes=notes)
+            return Layout(None, values, notes=_left_out_notes(grid, free))
         labels = _only_labels(grid, free)
+        if labels.variety[0] == labels.variety[1] > 3 and not suggests_arm(labels.name):
+            notes.append(Caution(f"The arms were taken from {labels}, where no label repeats."))
     notes += _cut_value_notes(grid, values[0], [labels, counts])
     return Layout(labels, values, counts, notes)
 
@@ -140,12 +143,17 @@ def _wide(grid: Grid, numeric: list[Column]) -> Layout:
     others = [column for column in grid.columns if column not in numeric]
     if any(map(_holds_labels, others)) or _has_numbered_arms(numeric):
         raise _choice(grid, "The table could have one row per value or one column per arm")
+    return Layout(None, numeric, notes=_left_out_notes(grid, others))
+
+
+def _left_out_notes(grid: Grid, others: list[Column]) -> list[str]:
     notes: list[str] = []
-    if row_names := [column.name for column in others if _is_index(grid, column)]:
+    # Only a column that counts the rows is surely no arm: "No" may stand beside "Yes".
+    if row_names := [c.name for c in others if _is_index(grid, c) and _counts_rows(c)]:
         notes.append(f"Left out as row names: {listed(row_names)}.")
     if rest := [column.name for column in others if column.name not in row_names]:
-        notes.append(Caution(f"Left out, as not a column of numbers: {listed(rest)}."))
-    return Layout(None, numeric, notes=notes)
+        notes.append(Caution(f"Left out, as empty, text, dates or row names: {listed(rest)}."))
+    return notes
 
 
 def _has_numbered_arms(numeric: list[Column]) -> bool:
@@ -200,8 +208,12 @@ def _is_index(grid: Grid, column: Column) -> bool:
         return False
     if not column.named:
         return any(other.named for other in grid.columns)
-    start = [column.cell(row) for row in range(min(len(column), 30))]
-    return any(start == [str(first + row) for row in range(30)] for first in (0, 1))
+    return len(column) >= _COUNTED_ROWS and _counts_rows(column)
+
+
+def _counts_rows(column: Column) -> bool:
+    rows = range(min(len(column), _COUNTED_ROWS))
+    return any(all(column.cell(row) == str(first + row) for row in rows) for first in (0, 1))
 
 
 def _choice(grid: Grid, problem: str) -> ColumnChoiceError:
