@@ -83,8 +83,8 @@ def optimal_allocation(arms: Iterable[Arm], family: Family, *, tolerance: float 
     best = found.leaders[0]
     costs = Search(len(arms), slack, tol=1e-11).separation(table, best, found.weights)
     crossings = centre + radius * found.crossings
+    converged = resolved and found.residual < 1e-5 and costs.min() >= found.value * (1 - 1e-5)
     costs[best] = crossings[best] = math.nan
-    converged = resolved and found.residual < 1e-5
     if not converged:
         message = "t* has not converged: the arms are too close, or ε too small, for floats."
         warnings.warn(message, ConvergenceWarning, stacklevel=2)

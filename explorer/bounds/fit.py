@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.arms import Arm, Discrete
+from explorer.bounds.certificate import duality_gap
 from explorer.bounds.family import Family
 from explorer.bounds.kernels.dual import Solution
 from explorer.bounds.kernels.passes import inverse_g, standardise
@@ -104,32 +105,26 @@ class Fit(Summarised):
 
     @cached_property
     def gap(self) -> float:
-        """The KL divergence to a feasible κ, less `value`: the most by which `value` can be low.
-
-        That κ is κ*, with just enough of a strictly feasible point mixed in to mend its rounding.
-        """
+        """The KL divergence to a feasible κ, less `value`: the most that `value` can be low by."""
         if not self._is_active:
             return 0.0
-        sign, eps, x, y = SIGNS[self.side], self.family.units.eps, self._target, self._solution.y
-        (z, a), masses, extra = self._points, self._masses, self._leftover
-        total = float(masses.sum()) + extra
-        inner = max((1 + x) / 2, 0.0)
-        mend = (float((masses * (x - sign * z)).sum()) + extra * (x - y)) / (inner - x)
-        if eps:
-            over = float((masses * (a - 1)).sum()) + extra * y * y**eps - extra
-            mend = max(mend, over / (1 - inner ** (1 + eps)))
-        return max(math.log(total + max(mend, 0.0)), 0.0)
+        (z, a), y, eps = self._points, self._solution.y, self.family.units.eps
+        z, eta, kappa = SIGNS[self.side] * z, self._weights, self._masses
+        if self._leftover:
+            z, a = np.append(z, y), np.append(a, min(y * y**eps, 1e300))
+            eta, kappa = np.append(eta, 0), np.append(kappa, self._leftover)
+        return duality_gap(z, a, eta, kappa, self._target, eps)
 
     @property
     def converged(self) -> bool:
         """Whether the gap proves the value to 1e-9 of itself, or to the rounding of the inputs."""
-        rounding = (
-            1e-13
-            * (1 + self._solution.slope + self._solution.theta**0.5)
-            / min(self.family.units.eps or 1, 1)
-        )
-        close = not self._is_active or self.gap <= 1e-9 * self.value + rounding
-        return bool(self._solution.finished) and self._resolved and close
+        if not (self._solution.finished and self._resolved):
+            return False
+        if not self._is_active:
+            return True
+        # Rounding is magnified near the edge of the class, and by a small ε.
+        rounding = 1e-13 / (min(1 - self._target, 1) * min(self.family.units.eps or 1, 1))
+        return self.gap <= 1e-9 * self.value + rounding
 
     def density_ratio(self, points: ArrayLike) -> Floats:
         """dκ*/dη = 1/g at the given rewards."""

@@ -134,13 +134,16 @@ def solve(sample: Sample, x: float, theta: float, lift: float, tol: float) -> So
         low = max(low, math.log(room / gap))
     elif gap < 0.0:
         high = min(high, math.log(room / gap))
-    at = math.log(theta) if theta > 0.0 else math.nan
-    if eps > 0.0 and not low < at < high:
-        lift, at = 0.0, math.log(p)
-        if room > 0.0:
-            at += eps * math.log(1e-3 + max(x, 0.0) + (room / gap) ** (1.0 / eps))
-        if not low < at < high:
-            at = 0.5 * (max(low, high - 2.0) + high) if at >= high else low + math.log(p)
+    at = math.log(p)
+    if room > 0.0:
+        at += eps * math.log(1e-3 + max(x, 0.0) + (room / gap) ** (1.0 / eps))
+    if not low < at < high:
+        at = 0.5 * (max(low, high - 2.0) + high) if at >= high else low + math.log(p)
+    # A guess far too steep is worse than none: the moment is lost in the rounding of θ·z.
+    if theta > 0.0 and low < math.log(theta) < min(high, at + 10.0):
+        at = math.log(theta)
+    elif eps > 0.0:
+        lift = 0.0
     bracket = open_bracket(low, high, 1.5 * eps)
 
     # θ is fixed in the bounded class. Outside the moment class, θ = 0 comes first.
@@ -178,10 +181,11 @@ def solve(sample: Sample, x: float, theta: float, lift: float, tol: float) -> So
             lift = ahead if 0.0 < ahead < math.inf else 0.25 * lift
 
     slope = line.theta / d0
-    if eps == 0.0:
-        bend = slope if lift == 0.0 else slope + 1.0 / (sums.vv * slope)
-    else:
-        bend = slope + pull * pull / (stiffness * slope) if slope > 0.0 else 0.0
+    if eps == 0.0 and lift == 0.0:
+        pull = 0.0
+    if eps == 0.0 or (lift > 0.0 and not stiffness > 1e-12 * sums.vv):
+        stiffness = sums.vv  # only λ₁ matters: |z| is constant, or the class is bounded
+    bend = slope + pull * pull / (stiffness * slope) if slope > 0.0 else 0.0
     value = mean_log(sample, x, line, lift, d0, sums)
     value = 0.0 if value < 0.0 else value
     finished = 1.0 if moves < _MAX_MOVES - 1 and value < math.inf else 0.0
@@ -206,7 +210,7 @@ def solve_along(
     sample = sample_of(z, a, w, sign, eps)
     lift = 0.0
     for row in range(xs.size):
-        found = solve(sample, xs[row], theta, lift, 1e-13)
+        found = solve(sample, xs[row], theta, lift, 2e-15)
         theta, lift = found.theta, found.lift
         for column in range(len(found)):
             out[row, column] = found[column]

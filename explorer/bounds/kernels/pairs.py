@@ -48,6 +48,13 @@ def solve_pair(
     return down, up
 
 
+@step
+def _meeting(left: tuple[float, float, float], right: tuple[float, float, float]) -> float:
+    """The height at which a falling and a rising tangent meet. Each is (x, value, slope)."""
+    fall, rise = -left[2] / (right[2] - left[2]), right[2] / (right[2] - left[2])
+    return rise * left[1] + fall * right[1] + rise * left[2] * (right[0] - left[0])
+
+
 @kernel
 def separate(
     table: Floats,
@@ -63,8 +70,9 @@ def separate(
     """Write each rival's minimum into `out[0]`, bounded from below, and its x into `out[1]`.
 
     A dual point stays feasible when x moves by d, and its objective falls by log(1 − λ₁·d). So
-    any two dual points give a lower bound at every x, whose minimum has a closed form. The result
-    is the best such bound: an inexact solve or search can only make it smaller.
+    any two dual points give a lower bound at every x, whose minimum has a closed form. An arm of
+    two values has a kink, and there the tangents from both sides do better. The result is the best
+    such bound: an inexact solve or search can only make it smaller.
     """
     leader = arm_of(table, starts, best, -1.0, eps)
     leader_rest, leader_floor = resting_point(leader)
@@ -78,6 +86,7 @@ def separate(
         n_b, n_j = counts[best], counts[arm]
         bound, x = n_b * leader_floor + n_j * rival_floor, 0.5 * (low + high)
         bracket, xi = open_bracket(-XI_LIMIT, XI_LIMIT, 2.0), memory[arm, XI]
+        left = right = (math.nan, math.nan, math.nan)
         for _ in range(100 if low < high else 0):
             x, speed = position(xi, low, high)
             down, up = solve_pair(leader, rival, x, tolerance, memory[arm], 0.1 * tol)
@@ -86,8 +95,13 @@ def separate(
             d = (push - pull) / (n_b + n_j) / down.slope / up.slope if push != pull else 0.0
             d = min(max(d, low - x), high - x)
             lower = total - n_b * math.log1p(down.slope * d) - n_j * math.log1p(-up.slope * d)
-            if bound < lower < math.inf:
-                bound = lower
+            if push > pull:
+                left = (x, total, pull - push)
+            else:
+                right = (x, total, pull - push)
+            for candidate in (lower, _meeting(left, right)):
+                if bound < candidate < math.inf:
+                    bound = candidate
             if (total < math.inf and total - bound <= tol * total) or bracket.last < 1e-13:
                 break
             newton = math.log(pull / push) / ((down.bend + up.bend) * speed)

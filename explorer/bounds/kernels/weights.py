@@ -33,7 +33,7 @@ def _cross(
 ) -> tuple[float, float, float, float, float, float]:
     """Find the crossing at which the level is `floor + rise`.
 
-    Returns r_j, x_j, L/U, the derivatives of L/U and of ξ in log(rise), and the level's error.
+    Returns r_j, x_j, L/U, the derivatives of L/U and of ξ in log(rise), and how far off it is.
     """
     bracket, xi = open_bracket(-XI_LIMIT, XI_LIMIT, 2.0), memory[XI]
     for _ in range(100):
@@ -47,20 +47,25 @@ def _cross(
             found = 0.0
         error = math.log(found / rise)
         steepness = pulled / found * (down.bend + up.bend) * speed
-        if abs(error) <= slack or bracket.last < 1e-12:
+        # Next to a kink the level hardly moves with ξ, and it is ξ that must be right.
+        doubt = min(abs(error) / min(steepness, 1.0), 1.0) if steepness > 0.0 else 1.0
+        if doubt <= slack:
             break
         if xi < 1.0 - XI_LIMIT and error > 0.0:
             # A point mass has a kink at its mean, and the crossing can rest on it.
             memory[XI] = 2.0 - XI_LIMIT
             return rise / up.value, high, floor / up.value, 0.0, 0.0, 0.0
+        if bracket.last < 1e-12 or abs(error) < 1e-15:
+            error = doubt = 0.0  # what is left is rounding
+            break
         bracket, xi = advance(bracket, xi, error > 0.0, -error / steepness)
-    memory[XI] = xi
-    share = down.value / up.value
+    ratio, share = max(floor + rise - down.value, 0.0) / up.value, down.value / up.value
     growth = (up.slope / up.value) * ((floor + found) / up.value) * speed / steepness
-    if not (abs(error) < 1.0 and 0.0 < growth < math.inf):
-        return (floor + rise - down.value) / up.value, x, share, 0.0, 0.0, error
-    ratio = (floor + rise - down.value) / up.value
-    return ratio, x, share * math.exp(-error * growth / share), growth, 1.0 / steepness, error
+    if not (doubt < 1.0 and 0.0 < growth < math.inf):
+        memory[XI] = xi
+        return ratio, x, share, 0.0, 0.0, doubt
+    memory[XI] = xi - error / steepness
+    return ratio, x, max(share - error * growth, 0.0), growth, 1.0 / steepness, doubt
 
 
 @kernel
@@ -76,21 +81,23 @@ def allocate(
 ) -> tuple[float, float]:
     """Write t* into `out[0]` and the crossings into `out[1]`. Returns V and the residual."""
     size = starts.size - 1
-    ratios, crossings = out[0], out[1]
-    lows, floors, drifts = np.empty(size), np.empty(size), np.empty(size)
+    scratch = np.zeros((5, size))
+    ratios, crossings, lows, floors, drifts = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     leader = arm_of(table, starts, best, -1.0, eps)
     leader_rest, floor = resting_point(leader)
     high = min(-leader_rest, 1.0 - tolerance)
+    if high < -leader_rest:
+        floor = solve(leader, -high, 0.0, 0.0, 0.1 * tol).value
 
     # An arm outside the class has a positive floor, and then the optimum can be a corner.
     nearest, share_at_floor, share_at_top, inverse_floors = -math.inf, 0.0, 0.0, 0.0
     for arm in range(size):
-        ratios[arm], crossings[arm], drifts[arm] = 0.0, high, 0.0
+        out[0, arm], out[1, arm], crossings[arm] = 0.0, high, high
         if arm != best:
             rival = arm_of(table, starts, arm, 1.0, eps)
             rest, floors[arm] = resting_point(rival)
             lows[arm] = max(rest - tolerance, -1.0)
-            if floor > 0.0:
+            if floor > 0.0 and high == -leader_rest:
                 share_at_floor += floor / solve(rival, high + tolerance, 0.0, 0.0, tol).value
             if floors[arm] == 0.0:
                 nearest = max(nearest, lows[arm])
@@ -98,26 +105,26 @@ def allocate(
                 share_at_top += solve(leader, -lows[arm], 0.0, 0.0, tol).value / floors[arm]
                 inverse_floors += 1.0 / floors[arm]
     if share_at_floor >= 1.0:
-        ratios[best] = 1.0
+        out[0, best] = 1.0
         return floor, 0.0
     if nearest == -math.inf and share_at_top <= 1.0:
         for arm in range(size):
             if arm != best:
-                ratios[arm], crossings[arm] = 1.0 / (floors[arm] * inverse_floors), lows[arm]
+                out[0, arm], out[1, arm] = 1.0 / (floors[arm] * inverse_floors), lows[arm]
         return 1.0 / inverse_floors, 0.0
 
     ceiling = 1e12
     if nearest > -1.0:
-        ceiling = solve(leader, -nearest, 0.0, 0.0, 1e-7).value - floor
+        ceiling = solve(leader, -nearest, 0.0, 0.0, 1e-9).value - floor
     if not 1e-290 < ceiling < math.inf:
         return 0.0, math.inf
-    top = math.log(ceiling)
-    bracket = open_bracket(max(top - 600.0, -700.0), top + 1e-9, 2.0)
-    # The leader's row of the memory is free, and keeps the level relative to its ceiling.
-    at = top + memory[best, XI] if memory[best, XI] < 0.0 else min(top - 0.7, 0.0)
-    slack, residual, rise, total = 0.03, math.inf, 0.0, 1.0
+    # The search is in the logit of rise/ceiling, which the leader's own row of the memory keeps.
+    bracket = open_bracket(max(-600.0, -700.0 - math.log(ceiling)), XI_LIMIT, 2.0)
+    at = min(memory[best, XI], 8.0) if nearest > -1.0 else -math.log(ceiling)
+    ratios[best], slack, value, residual = 1.0, 0.03, 0.0, math.inf
     for _ in range(120):
-        rise, total, shares, growth, worst = math.exp(at), 1.0, 0.0, 0.0, 0.0
+        rise, headroom = ceiling / (1.0 + math.exp(-at)), 1.0 / (1.0 + math.exp(at))
+        total, shares, growth, worst = 1.0, 0.0, 0.0, 0.0
         for arm in range(size):
             if arm == best:
                 continue
@@ -128,14 +135,19 @@ def allocate(
                 ratios[arm], crossings[arm], share, grows, drifts[arm], error = _cross(
                     leader, rival, lows[arm], high, tolerance, floor, rise, memory[arm], slack, tol
                 )
-                memory[arm, XI] -= error * drifts[arm] if drifts[arm] > 0.0 else 0.0
             total, shares, growth = total + ratios[arm], shares + share, growth + grows
             worst = max(worst, abs(error))
         miss = math.log(shares)
-        residual = max(abs(miss), worst)
-        if residual <= tol or bracket.last < 1e-13:
+        if shares < 3.0 and total < math.inf:
+            value, residual = (floor + rise) / total, max(abs(miss), worst)
+            for arm in range(size):
+                out[0, arm], out[1, arm] = ratios[arm] / total, crossings[arm]
+        # Where a level is flat in x, Σ L/U jumps past 1, and the bracket alone ends the search.
+        width = math.log1p(math.exp(-bracket.low)) - math.log1p(math.exp(-bracket.high))
+        if residual <= tol or (width <= 0.01 * tol and value > 0.0):
+            residual = min(residual, width)
             break
-        newton, previous = -miss * shares / growth, at
+        newton, previous = -miss * shares / (growth * headroom), at
         if abs(miss) > 0.3 * worst or slack <= tol:
             bracket, at = advance(bracket, at, not miss < 0.0, newton)
         elif bracket.low < at + newton < bracket.high:
@@ -143,10 +155,8 @@ def allocate(
         slack = max(0.5 * tol, min(0.3 * slack, 0.1 * abs(miss)))
         for arm in range(size):
             if drifts[arm] > 0.0:
-                xi = memory[arm, XI] + min(max((at - previous) * drifts[arm], -2.0), 2.0)
+                shift = (at - previous) * headroom * drifts[arm]
+                xi = memory[arm, XI] + min(max(shift, -2.0), 2.0)
                 memory[arm, XI] = min(max(xi, 2.0 - XI_LIMIT), XI_LIMIT - 2.0)
-    memory[best, XI] = at - top
-    ratios[best] = 1.0
-    for arm in range(size):
-        ratios[arm] /= total
-    return (floor + rise) / total, residual
+    memory[best, XI] = at
+    return value, residual

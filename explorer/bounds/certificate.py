@@ -1,0 +1,35 @@
+"""The duality gap: how far a κ that is truly feasible lies above the dual's value."""
+
+import math
+
+import numpy as np
+
+from explorer.checks import Floats
+
+
+def duality_gap(z: Floats, a: Floats, eta: Floats, kappa: Floats, x: float, eps: float) -> float:
+    """KL(η, κ') − Σ η·log(η/κ) for a feasible κ' next to κ, in standard units, upper side.
+
+    κ misses its three constraints by rounding, or by more if the solver failed. Any mending of it
+    bounds KLinf from above, so the cheaper of two is taken.
+    """
+    gap = _cost_of_mixing(z, a, kappa, x, eps)
+    far, over = int(a.argmax()), float((kappa * (a - 1)).sum())
+    if over > 0 and a[far] > 2 and (cut := over / (a[far] - 1)) < kappa[far]:
+        # A far point sheds moment for almost no mass.
+        shaved = kappa.copy()
+        shaved[far] -= cut
+        cost = -eta[far] * math.log1p(-cut / kappa[far])
+        gap = min(gap, cost + _cost_of_mixing(z, a, shaved, x, eps))
+    return max(float(gap), 0.0)
+
+
+def _cost_of_mixing(z: Floats, a: Floats, kappa: Floats, x: float, eps: float) -> float:
+    """Add just enough of one strictly feasible point, and normalise."""
+    inner = max((1 + x) / 2, 0.0)
+    if not x < inner < 1:
+        return math.inf
+    added = max(float(np.sum(kappa * (x - z))) / (inner - x), 0.0)
+    if eps:
+        added = max(added, float(np.sum(kappa * (a - 1))) / (1 - inner ** (1 + eps)))
+    return math.log(float(kappa.sum()) + added)
