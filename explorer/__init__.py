@@ -15,13 +15,14 @@ from explorer.bounds import (
     klinf_upper,
     optimal_allocation,
 )
-from explorer.studies import simulate
+from explorer.studies import CostModel, SolverCost, simulate
 
 __all__ = [
     "Arm",
     "Batch",
     "BoundedClass",
     "ConvergenceWarning",
+    "CostModel",
     "Discrete",
     "Family",
     "Fit",
@@ -31,6 +32,7 @@ __all__ = [
     "Plan",
     "Result",
     "Run",
+    "SolverCost",
     "from_scipy",
     "klinf_curve",
     "klinf_lower",

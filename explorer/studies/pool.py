@@ -1,5 +1,6 @@
 """Where work runs: this machine's worker processes, or an executor that the user brings."""
 
+import atexit
 import os
 import signal
 import threading
@@ -15,6 +16,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 _pools: dict[int, Executor] = {}
 _lock = threading.Lock()
+atexit.register(_pools.clear)  # while loky is still there to tidy up
 
 
 def local_cores() -> int:

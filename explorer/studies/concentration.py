@@ -1,0 +1,75 @@
+"""The concentration inequality behind β, along simulated paths.
+
+For two arms in the class and any x ≥ 0, the chance that
+
+    N_i·KLinf^U(samples of i, mean of i) + N_j·KLinf^L(samples of j, mean of j) ≥ h(n) + x
+
+at any n at all is at most e^−x. With x = log((K − 1)/δ) the right side is β(n, δ).
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer import checks
+from explorer.algorithm.streams import RewardStream
+from explorer.arms import Arm, as_arms
+from explorer.bounds import Family, klinf_curve
+from explorer.bounds.family import as_family
+from explorer.bounds.fit import Side
+from explorer.checks import Counts, Floats
+from explorer.studies.simulation import first_seed
+
+MAX_PATHS, MAX_SAMPLES = 100_000, 1_000_000
+_LOOKS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """The statistic of two arms that are sampled in turn: one row of `values` for each path."""
+
+    pair: tuple[int, int]
+    samples: Counts
+    values: Floats
+    family: Family
+    n_arms: int
+
+    def bound(self, delta: float) -> Floats:
+        """β(n, δ) at each look."""
+        delta = checks.probability("delta", delta)
+        return np.array([self.family.threshold(n, delta, self.n_arms) for n in self.samples])
+
+    def crossings(self, delta: float) -> int:
+        """How many paths reach β at some look. Each does with chance at most δ/(K − 1)."""
+        return int((self.values >= self.bound(delta)).any(axis=1).sum())
+
+
+def concentration_paths(
+    arms: Iterable[Arm],
+    family: Family,
+    paths: int = 40,
+    samples: int = 4000,
+    *,
+    seed: int | None = 0,
+    pulse: Callable[[], None] = lambda: None,
+) -> Paths:
+    """Paths for the best arm and the runner-up, each looked at up to 40 times in `samples`.
+
+    `pulse` is called after each path, and may raise to end the work.
+    """
+    arms, family = as_arms(arms), as_family(family)
+    family.review(arms)
+    paths = checks.whole("paths", paths, least=1, most=MAX_PATHS)
+    samples = checks.whole("samples", samples, least=2, most=MAX_SAMPLES)
+    best, rival = np.argsort([-arm.mean for arm in arms], kind="stable")[:2].tolist()
+    each = np.unique(np.geomspace(1, samples // 2, _LOOKS).round().astype(np.int64))
+    sides: dict[int, Side] = {best: "upper", rival: "lower"}
+    values, start = np.zeros((paths, each.size)), first_seed(seed)
+    for path in range(paths):
+        for index, side in sides.items():
+            rewards, mean = RewardStream(arms[index], start + path, index), [arms[index].mean]
+            drawn = rewards.take(each[-1])
+            values[path] += [n * klinf_curve(drawn[:n], mean, family, side)[0] for n in each]
+        pulse()
+    return Paths((best, rival), 2 * each, values, family, len(arms))

@@ -1,0 +1,131 @@
+"""The paper's cost model: what a batch size costs in samples and in solver time."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer import checks
+from explorer.algorithm.options import MAX_BATCH_SIZE
+from explorer.bounds import Plan
+from explorer.studies.summary import mean_and_error
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class SolverCost:
+    """One solve after n samples takes c21 + c22·n seconds."""
+
+    c21: float
+    c22: float
+
+    def __post_init__(self) -> None:
+        for name in ("c21", "c22"):
+            object.__setattr__(self, name, checks.non_negative(name, getattr(self, name)))
+
+    def of_batch(self, samples: Any) -> Any:
+        return self.c21 + self.c22 * samples
+
+    def of_run(self, samples: Any, batch_size: Any) -> Any:
+        """The seconds of all the solves in a run of whole batches."""
+        return samples / batch_size * self.of_batch((samples + batch_size) / 2)
+
+
+# From the paper's conference version (ALT 2020).
+AUTHORS_SOLVER = SolverCost(c21=1854.0, c22=0.6)
+
+
+@dataclass(frozen=True)
+class CostModel:
+    """The paper's C(m) and m* for a run that needs `samples`, at `c1` seconds for each.
+
+    The paper puts `proxy_samples` for `samples`; `Plan.predicted_samples` is closer to the truth.
+    """
+
+    samples: float
+    c1: float
+    solver: SolverCost
+
+    def __post_init__(self) -> None:
+        if self.samples == math.inf:
+            raise ValueError(
+                "A run that never stops has no cost; break the tie or set a tolerance."
+            )
+        object.__setattr__(self, "samples", checks.positive("samples", self.samples))
+        object.__setattr__(self, "c1", checks.non_negative("c1", self.c1))
+
+    @property
+    def _solving(self) -> float:
+        """What the solves would cost with batches of one."""
+        return self.samples * self.solver.of_batch(self.samples / 2)
+
+    @property
+    def _overshoot(self) -> float:
+        """What each sample of the last batch costs."""
+        return self.c1 + self.solver.c22 / 2
+
+    def total(self, batch_size: ArrayLike) -> Any:
+        """C(m) in seconds, at one batch size or at an array of them."""
+        m = checks.finite_values("batch_size", batch_size)
+        if m.size:
+            checks.positive("batch_size", m.min())
+        cost = self.c1 * self.samples + self._solving / m + self._overshoot * m
+        return cost if np.ndim(batch_size) else float(cost[0])
+
+    @property
+    def best_batch_size(self) -> float:
+        """m*, not rounded. It is infinite if a longer batch costs nothing."""
+        return math.sqrt(self._solving / self._overshoot) if self._overshoot else math.inf
+
+
+def proxy_samples(plan: Plan, delta: float) -> float:
+    """The paper's β̃(δ)/V, in which log((K − 1)/δ) stands for n inside the threshold."""
+    needed = math.log(plan.weights.size - 1) - math.log(checks.probability("delta", delta))
+    growth = plan.family.overhead(needed) - plan.family.overhead(0)
+    return (needed + growth) / plan.value if plan.value else math.inf
+
+
+def telling_price(samples: float, solver: SolverCost) -> float:
+    """The power of ten for c1 that puts m* near a tenth of the run, where both costs matter."""
+    price = 100 * solver.of_batch(samples / 2) / samples
+    return 10.0 ** round(math.log10(price)) if price else 1.0
+
+
+def batch_sizes(plan: Plan, samples: float, max_samples: int = MAX_BATCH_SIZE) -> list[int]:
+    """Sizes to sweep for a run of about `samples`, closest together where the second dip lies.
+
+    That is where one batch is enough. The first batch is shared equally, so it takes up to
+    K·max(t*) times the samples of a run that tracks t*.
+    """
+    n_arms, most = plan.weights.size, min(max_samples, MAX_BATCH_SIZE)
+    length = min(samples, most)
+    top = 2.5 * length * n_arms * plan.weights.max()
+    coarse = np.geomspace(length / 200, length / 3, 7, endpoint=False)
+    sizes = np.concatenate([coarse, np.geomspace(length / 3, top, 14)])
+    return sorted({min(max(round(float(f"{m:.2g}")), n_arms), most) for m in sizes})
+
+
+def measured_cost(
+    table: "pd.DataFrame", c1: float, solver: SolverCost | None = None
+) -> "pd.DataFrame":
+    """c1 × samples + solver CPU seconds, averaged at each batch size of a `sweep`.
+
+    With `solver`, the batches that were run are priced by its constants and not by the clock.
+    """
+    import pandas as pd
+
+    c1 = checks.non_negative("c1", c1)
+    sizes, samples = (table[name].to_numpy(np.int64) for name in ("batch_size", "samples"))
+    seconds = solver.of_run(samples, sizes) if solver else table["solver_seconds"].to_numpy()
+    costs, capped = c1 * samples + seconds, ~table["stopped"].to_numpy()
+    groups = {m: sizes == m for m in np.unique(sizes).tolist()}
+    rows = [
+        (m, at.sum(), capped[at].sum(), samples[at].mean(), *mean_and_error(costs[at]))
+        for m, at in groups.items()
+    ]
+    names = ["batch_size", "runs", "capped", "mean_samples", "cost", "standard_error"]
+    return pd.DataFrame(rows, columns=names).astype({"cost": float, "standard_error": float})

@@ -1,0 +1,34 @@
+"""The paper's main theorem, checked by simulation: few errors, and samples near the lower bound."""
+
+import math
+from typing import TYPE_CHECKING
+
+from explorer.bounds import Plan
+from explorer.studies.summary import Summary, summarise
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# The large ones are where errors can be counted; the small ones, where the ratio falls towards 1.
+DELTAS = (0.3, 0.1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8, 1e-16, 1e-32)
+
+# Mean samples over the lower bound, as the paper reports it for its own instance.
+REPORTED_RATIOS = {1e-3: 30.0, 1e-8: 16.0}
+
+
+def guarantee_table(table: "pd.DataFrame", plan: Plan) -> "pd.DataFrame":
+    """A `Summary` for each δ of a `sweep`, largest first, with mean samples over the lower bound.
+
+    The ratio is NaN where the bound is 0 or infinite.
+    """
+    import pandas as pd
+
+    rows = []
+    for delta, runs in table.groupby("delta"):
+        summary, bound = summarise(runs.itertuples()), plan.lower_bound(delta)
+        unit = bound if 0 < bound < math.inf else math.nan
+        ratio = summary.mean_samples / unit, summary.standard_error / unit
+        rows.append((delta, *summary, bound, *ratio))
+    names = ["delta", *Summary._fields, "lower_bound", "ratio", "ratio_error"]
+    counts = dict.fromkeys(("runs", "capped", "errors"), int)
+    return pd.DataFrame(rows[::-1], columns=names).astype(dict.fromkeys(names, float) | counts)

@@ -1,0 +1,57 @@
+"""`simulate` at each value of one option."""
+
+from collections.abc import Generator, Iterable
+from typing import TYPE_CHECKING, Any
+
+from explorer.arms import Arm
+from explorer.bounds import Family
+from explorer.studies.simulation import Row, compare_rows, gather, to_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def sweep(
+    arms: Iterable[Arm],
+    family: Family,
+    option: str,
+    values: Iterable[Any],
+    runs: int = 100,
+    *,
+    progress: bool | None = None,
+    **settings: Any,
+) -> "pd.DataFrame":
+    """`simulate`'s table for each of `values`, stacked, with a first column named `option`.
+
+    `settings` are `simulate`'s. Run i meets the same rewards at every value.
+    """
+    values = list(dict.fromkeys(values))
+    stream = sweep_rows(arms, family, option, values, runs, **settings)
+    found, interrupted = gather(stream, runs * len(values), progress)
+    place = {value: index for index, value in enumerate(values)}
+    table = sweep_table(option, sorted(found, key=lambda pair: place[pair[0]]))
+    table.attrs["interrupted"] = interrupted
+    return table
+
+
+def sweep_rows(
+    arms: Iterable[Arm],
+    family: Family,
+    option: str,
+    values: Iterable[Any],
+    runs: int,
+    **settings: Any,
+) -> Generator[tuple[Any, Row], None, None]:
+    """Yield (value, row) as runs finish. `settings` are those of `simulate_rows`."""
+    cases = {value: {option: value} for value in values}
+    if not cases:
+        raise ValueError(f"There is no value of {option} to try; give at least one.")
+    return compare_rows(arms, family, cases, runs, **settings)
+
+
+def sweep_table(option: str, found: Iterable[tuple[Any, Row]]) -> "pd.DataFrame":
+    """Pairs from `sweep_rows` as a table, in the order of their runs."""
+    pairs = sorted(found, key=lambda pair: pair[1].run)
+    table = to_table(row for _, row in pairs)
+    table.insert(0, option, [value for value, _ in pairs])
+    return table

@@ -1,0 +1,82 @@
+"""c21 and c22 for this machine, from the time that each batch of a run takes."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer import checks
+from explorer.arms import Arm, as_arms
+from explorer.bounds import Family, compile_kernels
+from explorer.bounds.family import as_family
+from explorer.checks import Floats
+from explorer.studies.cost import SolverCost
+from explorer.studies.simulation import Trials
+
+# The settings under which a batch costs the same at any n. They are not the paper's.
+CONSTANT_COST = {"stopping": "mixture", "bins": 64}
+
+_BATCHES, _REPEATS = 100, 5
+_SHORTEST, _LONGEST = 10_000, 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """CPU seconds of a batch against the samples so far, and the line through them."""
+
+    samples: Floats
+    seconds: Floats
+    solver: SolverCost
+
+
+def fit_solver_cost(samples: ArrayLike, seconds: ArrayLike) -> SolverCost:
+    """Least squares for seconds = c21 + c22 × samples, with neither constant negative."""
+    from scipy.optimize import nnls
+
+    n, cost = checks.finite_values("samples", samples), checks.finite_values("seconds", seconds)
+    if n.size != cost.size or not n.size:
+        raise ValueError(f"There are {n.size} sample counts and {cost.size} times; pair them up.")
+    if np.ptp(n) == 0:
+        return SolverCost(cost.mean(), 0.0)
+    scale = np.abs(n).max()
+    (c21, slope), _ = nnls(np.column_stack([np.ones(n.size), n / scale]), cost)
+    return SolverCost(c21, slope / scale)
+
+
+def time_solver(
+    arms: Iterable[Arm],
+    family: Family,
+    samples: float = _SHORTEST,
+    *,
+    pulse: Callable[[], None] = lambda: None,
+    **options: Any,
+) -> Timing:
+    """Time the rules in `options`, in this thread, over runs of 10,000 to 200,000 `samples`.
+
+    δ, the batch size and the cap are set here, so that the runs last. `pulse` is called after
+    each batch, and may raise to end the work.
+    """
+    arms, family = as_arms(arms), as_family(family)
+    family.review(arms)
+    compile_kernels()
+    asked = checks.number("samples", samples, allow_infinite=True)
+    size = int(min(max(asked, _SHORTEST), _LONGEST)) // _BATCHES
+    lasting = {"delta": 1e-300, "batch_size": size, "max_samples": size * _BATCHES}
+    trials = Trials.checked(arms, family, [options | lasting], seed=0)
+    seconds = np.full((_REPEATS, _BATCHES), np.nan)
+    for repeat in range(_REPEATS):
+        live = trials.start(repeat)
+        while not live.finished:
+            batch = live.step()
+            seconds[repeat, batch.samples // size - 1] = batch.seconds
+            pulse()
+    reached = np.flatnonzero(np.isfinite(seconds).any(axis=0))
+    if reached.size > 2:
+        reached = reached[1:]  # the first batch is round-robin, and solves for no t*
+    # A median ignores a pause for garbage collection. A coarse clock, as on Windows, reads 0 for
+    # most batches and is right only on average.
+    average = np.nanmean if (seconds == 0).any() else np.nanmedian
+    n, typical = (reached + 1.0) * size, average(seconds[:, reached], axis=0)
+    return Timing(n, typical, fit_solver_cost(n, typical))
