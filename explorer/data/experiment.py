@@ -1,0 +1,342 @@
+"""A real experiment on the library's one loop: ask what to sample, tell what came."""
+
+import copy
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer import checks
+from explorer.algorithm import Loop, Options
+from explorer.algorithm.options import MAX_BATCH_SIZE
+from explorer.algorithm.streams import generator
+from explorer.bounds import Family, OutsideClassWarning
+from explorer.bounds.family import as_family
+from explorer.bounds.wealth import Wealth
+from explorer.checks import Floats
+from explorer.data import classes, saving
+from explorer.data.forecast import samples_still_needed
+from explorer.data.reading.errors import listed, quoted
+from explorer.data.reading.limits import MAX_ARMS, MAX_VALUES
+from explorer.data.verdict import Verdict
+
+STOPPING = ("mixture", "glr")
+_SETTINGS = ("delta", "batch_size", "stopping", "tolerance", "bins")
+
+
+@dataclass(frozen=True)
+class _Stop:
+    best: str
+    evidence: float
+    threshold: float
+    samples: int
+
+
+class _Request(NamedTuple):
+    """The next batch, with the loop and the generator as they are once it has been asked for."""
+
+    counts: dict[str, int]
+    loop: Loop
+    rng: np.random.Generator
+
+
+class Experiment:
+    """Find the best of some real arms, with error probability at most `delta`.
+
+    `ask` says what to sample, `tell` takes the rewards, and `verdict` may be read at any time.
+    The guarantee needs independent samples, and a `family` that was chosen before seeing them.
+
+    seed       Fixes the rule's own draws. Told the rewards of a `run` with this seed, a batch at a
+               time, the experiment makes the same requests and reaches the same verdict.
+    stopping   "mixture", or the paper's "glr", which needs about three times the samples.
+    tolerance  Any arm whose mean is within this of the best is a right answer.
+    bins       Choose batches from this many cells for each arm, instead of from every sample.
+    minimise   The best arm has the lowest mean, as for costs and latencies.
+    """
+
+    def __init__(
+        self,
+        labels: Iterable[str],
+        family: Family,
+        delta: float = 0.05,
+        batch_size: int = 50,
+        seed: int | None = 0,
+        *,
+        stopping: str = "mixture",
+        tolerance: float = 0.0,
+        bins: int | None = None,
+        minimise: bool = False,
+    ) -> None:
+        if not isinstance(minimise, bool | np.bool_):
+            raise ValueError(f"minimise must be True or False, not {minimise!r}.")
+        self._index = {label: arm for arm, label in enumerate(_checked_labels(labels))}
+        self._family, self._sign = as_family(family), -1.0 if minimise else 1.0
+        self._seed = checks.whole(
+            "seed", np.random.SeedSequence().entropy if seed is None else seed
+        )
+        options = Options(
+            delta,
+            batch_size,
+            max_samples=MAX_BATCH_SIZE,
+            stopping=checks.choice("stopping", stopping, STOPPING),
+            tolerance=tolerance,
+            bins=bins,
+        )
+        inner = classes.mirrored(family) if minimise else family
+        self._loop, self._rng = Loop(inner, len(self._index), options), generator(self._seed, 0)
+        self._wealth, self._usage = self._loop.data.keep(Wealth), self._loop.data.keep(_Usage)
+        self._found = self._loop.check()
+        self._steps: list[tuple[str, dict[str, Any]]] = []
+        self._stop: _Stop | None = None
+        self._refuted: set[str] = set()
+        self._request: _Request | None = None
+        self._verdict: Verdict | None = None
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(self._index)
+
+    @property
+    def family(self) -> Family:
+        return self._family
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The other arguments: `Experiment(labels, family, **settings)` starts afresh."""
+        options = {name: getattr(self._loop.data.options, name) for name in _SETTINGS}
+        return options | {"seed": self._seed, "minimise": self._sign < 0}
+
+    @property
+    def data(self) -> dict[str, Floats]:
+        """A copy of each arm's rewards, in the order told."""
+        parts: dict[str, list[Floats]] = {label: [np.empty(0)] for label in self._index}
+        for action, entries in self._steps:
+            for label, values in entries.items() if action == "tell" else ():
+                parts[label].append(values)
+        return {label: np.concatenate(arrays) for label, arrays in parts.items()}
+
+    def ask(self) -> dict[str, int]:
+        """How many samples to draw next from each arm: all 0 once there is a verdict.
+
+        The answer stays the same until something is told.
+        """
+        if self._stop is not None:
+            return dict.fromkeys(self._index, 0)
+        request = self._next_request()
+        if request.loop is not self._loop:
+            self._loop, self._rng = request.loop, request.rng
+            self._steps.append(("ask", {label: n for label, n in request.counts.items() if n}))
+        return dict(request.counts)
+
+    def _next_request(self) -> _Request:
+        """Worked out on copies, so that reading a verdict changes no later request."""
+        if self._request is None:
+            loop, rng = copy.copy(self._loop), copy.deepcopy(self._rng)
+            shared = loop.data, loop.sampling.keep_distributions()
+            loop.sampling = copy.deepcopy(loop.sampling, {id(part): part for part in shared})
+            counts = dict(zip(self._index, loop.ask(rng).tolist(), strict=True))
+            self._request = _Request(counts, loop, rng)
+        return self._request
+
+    def tell(self, arm: str | Mapping[str, ArrayLike], values: ArrayLike | None = None) -> None:
+        """Take rewards, asked for or not: `tell("A", [3, 5])` or `tell({"A": [3, 5], "B": 4})`.
+
+        The stopping rule is checked once after each call, and a verdict then stands. A call that
+        raises ValueError changes nothing.
+        """
+        if isinstance(arm, Mapping) == (values is not None):
+            raise ValueError("Give tell a label and its values, or one dict from labels to values.")
+        known = len(self._refuted)
+        self._take(arm.items() if isinstance(arm, Mapping) else [(arm, values)])
+        if len(self._refuted) > known:
+            self._warn_of_refutation()
+
+    def _take(self, entries: Iterable[tuple[Any, Any]]) -> None:
+        checked = {self._known(label): self._rewards(label, given) for label, given in entries}
+        told = {label: values for label, values in checked.items() if values.size}
+        loop = self._loop
+        if (total := loop.data.total + sum(map(len, told.values()))) > MAX_VALUES:
+            raise ValueError(
+                f"That makes {total:,} values, over an experiment's limit of {MAX_VALUES:,}; "
+                "tell a random sample of them."
+            )
+        if not told:
+            return
+        self._request = self._verdict = None
+        self._steps.append(("tell", told))
+        for label, values in told.items():
+            loop.tell(self._index[label], values if self._sign > 0 else -values)
+        labels = self.labels
+        self._refuted |= {labels[a] for a in self._wealth.refutes_class(loop.data.options.delta)}
+        if self._stop is None:
+            found = self._found = loop.check()
+            if loop.best is not None:
+                self._stop = _Stop(labels[loop.best], found.value, found.threshold, total)
+
+    def _known(self, label: object) -> str:
+        if not isinstance(label, str) or label not in self._index:
+            shown = quoted(label) if isinstance(label, str) else f"{label!r:.60}"
+            raise ValueError(f"There is no arm {shown}; use one of {listed(self.labels, 10)}.")
+        return str(label)
+
+    def _rewards(self, label: str, given: Any) -> Floats:
+        """Checked in the user's own class, so that messages have the user's sign."""
+        name = f"The values of {quoted(str(label))}"
+        if np.ma.is_masked(given):
+            raise ValueError(f"{name} include masked ones; remove them with .compressed().")
+        values = checks.finite_values(name, given)
+        # NumPy reads text such as "12" as a number when it is stored as an object.
+        for cell in cells.ravel() if (cells := np.asarray(given)).dtype == object else ():
+            if isinstance(cell, str | bytes):
+                raise ValueError(f"{name} include the text {cell!r:.60}; give numbers.")
+        if values.size:
+            extremes = np.array([values.min(), values.max()])
+            try:
+                self._family.admit(extremes)
+                self._family.standard_points(extremes)
+            except ValueError as error:
+                raise ValueError(f"Arm {quoted(str(label))}: {error}") from None
+        return values
+
+    def _warn_of_refutation(self) -> None:
+        message = (
+            f"The values of {listed(sorted(self._refuted), 5)} refute {self._family}, so any "
+            "verdict is void; start again with a larger B."
+        )
+        warnings.warn(message, OutsideClassWarning, stacklevel=3)
+
+    @property
+    def verdict(self) -> Verdict:
+        """Where the experiment stands. Reading it is always safe, and changes nothing."""
+        if self._verdict is None:
+            self._verdict = self._weigh()
+        return self._verdict
+
+    def _weigh(self) -> Verdict:
+        data, stop, labels = self._loop.data, self._stop, self.labels
+
+        def by_label(values: np.ndarray) -> dict[str, Any]:
+            return dict(zip(labels, values.tolist(), strict=True))
+
+        ends = np.sort(self._sign * self._wealth.intervals(data.options.delta), axis=1) + 0.0
+        bound = classes.moment_bound(self._family)
+        usage = self._usage.sums / np.where(data.counts, data.counts, np.nan)
+        needed = 0.0 if stop else None
+        if not stop and data.covers_every_arm:
+            needed = samples_still_needed(self._next_request().loop, self._found)
+        return Verdict(
+            best=stop.best if stop else None,
+            leader=labels[data.leader] if data.total else None,
+            evidence=stop.evidence if stop else self._found.value,
+            threshold=stop.threshold if stop else self._found.threshold,
+            stopped_at=stop.samples if stop else None,
+            counts=by_label(data.counts),
+            means=by_label(self._sign * data.means + 0.0),  # adding 0 turns −0 into 0
+            intervals={label: tuple(pair) for label, pair in by_label(ends).items()},
+            moments={} if bound is None else by_label(bound * usage),
+            next_batch=self.ask() if stop else dict(self._next_request().counts),
+            samples_needed=needed,
+            refuted=tuple(label for label in labels if label in self._refuted),
+            family=self._family,
+            delta=data.options.delta,
+            tolerance=data.options.tolerance,
+            minimise=self._sign < 0,
+        )
+
+    def save(self, path: saving.FilePath) -> None:
+        """Write the settings and every step as JSON. A failure leaves an older file untouched."""
+        fields = {
+            "labels": self.labels,
+            "class": classes.class_to_dict(self._family),
+            "settings": self.settings,
+            "verdict": self._stop and asdict(self._stop),
+            "refuted": sorted(self._refuted),
+        }
+        saving.write_document(path, fields, self._plain_steps())
+
+    def _plain_steps(self) -> Iterator[dict[str, Any]]:
+        for action, entries in self._steps:
+            yield {action: {label: np.asarray(v).tolist() for label, v in entries.items()}}
+
+    @classmethod
+    def load(cls, path: saving.FilePath) -> "Experiment":
+        """Replay a saved experiment, which then continues exactly as the original would."""
+        document = saving.read_document(path)
+        try:
+            trial = cls._replay(document)
+        except KeyError as error:
+            raise saving.damaged(path, f"it lacks {error}") from None
+        except (TypeError, AttributeError):
+            raise saving.damaged(path, "a field has the wrong form") from None
+        except ValueError as error:
+            raise saving.damaged(path, str(error)) from None
+        if trial._refuted:
+            trial._warn_of_refutation()
+        return trial
+
+    @classmethod
+    def _replay(cls, document: dict[str, Any]) -> "Experiment":
+        if not all(isinstance(document[name], list) for name in ("labels", "steps", "refuted")):
+            raise TypeError
+        settings = {name: document["settings"][name] for name in (*_SETTINGS, "seed", "minimise")}
+        trial = cls(document["labels"], classes.class_from_dict(document["class"]), **settings)
+        for step in document["steps"]:
+            if len(step) != 1:
+                raise TypeError
+            action = checks.choice("a step", next(iter(step)), ("ask", "tell"))
+            if action == "tell":
+                trial._take(step["tell"].items())
+            else:
+                trial._ask_as_saved(step["ask"])
+        # What the user has seen stands, even if another release would weigh the data otherwise.
+        trial._refuted |= set(map(trial._known, document["refuted"]))
+        if (stop := document["verdict"]) is not None:
+            threshold = checks.number("threshold", stop["threshold"])
+            if checks.number("evidence", stop["evidence"]) < threshold:
+                raise ValueError("its verdict lacks the evidence")
+            samples = checks.whole("samples", stop["samples"], least=2, most=trial._loop.data.total)
+            trial._stop = _Stop(trial._known(stop["best"]), stop["evidence"], threshold, samples)
+        return trial
+
+    def _ask_as_saved(self, saved: dict[str, Any]) -> None:
+        counts = {self._known(label): checks.whole("a request", n) for label, n in saved.items()}
+        if sum(counts.values()) != self._loop.data.options.batch_size:
+            raise ValueError("a request is not one batch")
+        if self._stop is None:
+            self._next_request().counts.update(dict.fromkeys(self._index, 0) | counts)
+            self.ask()
+
+    def __repr__(self) -> str:
+        return repr(self.verdict)
+
+    def _repr_html_(self) -> str:
+        return self.verdict._repr_html_()
+
+
+class _Usage:
+    """Each arm's sum of |z|^(1+ε), whose mean is the observed moment over B."""
+
+    def __init__(self, family: Family, n_arms: int) -> None:
+        self.sums = np.zeros(n_arms)
+
+    def add(self, arm: int, points: Floats) -> None:
+        self.sums[arm] += points[1].sum()
+
+
+def _checked_labels(labels: Iterable[str]) -> list[str]:
+    if isinstance(labels, str) or not isinstance(labels, Iterable):
+        raise ValueError(f"labels must be a list of names, such as ['A', 'B'], not {labels!r:.60}.")
+    names = list(labels)
+    if not 2 <= len(names) <= MAX_ARMS:
+        raise ValueError(f"Give between 2 and {MAX_ARMS:,} arms to compare, not {len(names):,}.")
+    for name in names:
+        if not isinstance(name, str):
+            raise ValueError(f"The label {name!r:.60} is not text; use str(label).")
+    name, times = Counter(names).most_common(1)[0]
+    if times > 1:
+        raise ValueError(f"The label {quoted(name)} occurs {times} times; give each arm its own.")
+    return list(map(str, names))

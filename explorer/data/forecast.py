@@ -1,0 +1,53 @@
+"""An estimate of the samples that an experiment still needs. It decides nothing."""
+
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+
+from explorer.algorithm import Evidence, Loop, predicted_samples
+from explorer.bounds import Plan
+from explorer.bounds.table import Search
+
+_ACCURACY = 1e-2
+
+
+def samples_still_needed(loop: Loop, found: Evidence) -> float:
+    """How many more samples, shared by t*, bring the evidence to the threshold if every arm is as
+    its data say. The loop must just have been asked. Infinite when the leaders are tied.
+    """
+    data, weights = loop.data, loop.sampling.weights
+    assert weights is not None
+    table = loop.sampling.keep_distributions().table().projected()
+    leaders = table.leaders()
+    if len(leaders) > 1 and not data.tolerance:
+        return math.inf
+    search = Search(data.n_arms, data.tolerance, tol=_ACCURACY / 10)
+
+    def separation(counts: np.ndarray) -> float:
+        return float(search.separation(table, leaders[0], counts).min())
+
+    now = separation(data.counts.astype(np.float64))
+    rate = separation(np.maximum(weights, 1e-12))
+    if not 1e-290 < rate < math.inf:
+        return math.inf
+    blank = np.full(data.n_arms, math.nan)
+    options = data.options
+    plan = Plan(weights, rate, leaders[0], blank, blank, (), True, data.family, options.tolerance)
+    # The separation at which the rule usually stops, and that at which it would on today's form.
+    # The second knows this experiment, but means little until the evidence has begun to grow.
+    usual = rate * predicted_samples(plan, options.delta, options.stopping)
+    present = now + found.threshold - found.value
+    progress = min(max(found.value / found.threshold, 0.0), 1.0)
+    target = present + (1 - progress) * max(usual - present, 0.0)
+    if not 0 < target - now < math.inf:
+        return math.inf
+
+    def shortfall(more: float) -> float:
+        return target - (separation(data.counts + more * weights) if more else now)
+
+    # Separation is concave and scales with the counts, so each sample adds at least `rate`.
+    more = (target - now) / rate
+    if shortfall(more) < -_ACCURACY * (target - now):
+        more = brentq(shortfall, 0, more, xtol=1, rtol=_ACCURACY)
+    return float(math.ceil(more / options.batch_size) or 1) * options.batch_size

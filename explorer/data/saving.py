@@ -1,0 +1,78 @@
+"""An experiment's file: plain JSON, written whole or not at all. docs/your-data.md describes it."""
+
+import json
+import os
+import shutil
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+FORMAT, VERSION = "klinf-explorer experiment", 1
+MAX_FILE_BYTES = 500_000_000
+
+FilePath = str | os.PathLike[str]
+
+
+def write_document(path: FilePath, fields: dict[str, Any], steps: Iterable[object]) -> None:
+    """Write beside `path` and then rename, so that a crash leaves the old file as it was."""
+    target = Path(path).expanduser().resolve()
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("x", encoding="ascii", newline="\n") as file:
+            file.write("{\n")
+            for name, value in {"format": FORMAT, "version": VERSION, **fields}.items():
+                file.write(f' "{name}": {json.dumps(value, allow_nan=False)},\n')
+            file.write(' "steps": [')
+            for index, step in enumerate(steps):
+                file.write(f"{',' if index else ''}\n  {json.dumps(step, allow_nan=False)}")
+            file.write("\n ]\n}\n")
+            file.flush()
+            os.fsync(file.fileno())
+        _check_size(draft.stat().st_size, path)  # never write what cannot be loaded
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def read_document(path: FilePath) -> dict[str, Any]:
+    """The file's fields, once it is known to be an experiment in a version that we read."""
+    name = repr(os.fspath(path))
+    with Path(path).expanduser().open("rb") as file:
+        _check_size(os.fstat(file.fileno()).st_size, path)
+        content = file.read(MAX_FILE_BYTES)
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        if FORMAT.encode() in content[:200]:
+            raise damaged(path, str(error)) from None
+        document = None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError(f"{name} is not a saved experiment; give a file from Experiment.save.")
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise damaged(path, f"its version is {version!r}")
+    if version > VERSION:
+        raise ValueError(
+            f"{name} has format version {version}, and this release reads up to {VERSION}; "
+            "upgrade klinf-explorer."
+        )
+    return document
+
+
+def damaged(path: FilePath, cause: str) -> ValueError:
+    cause = cause.partition("; ")[0].rstrip(".")[:200]
+    return ValueError(f"{os.fspath(path)!r} is damaged ({cause}); restore it from a copy.")
+
+
+def _check_size(size: int, path: FilePath) -> None:
+    if size > MAX_FILE_BYTES:
+        raise ValueError(
+            f"{os.fspath(path)!r} is over the limit of {MAX_FILE_BYTES // 10**6} MB for a saved "
+            "experiment; use shorter labels, and tell values in larger batches."
+        )
