@@ -2,7 +2,6 @@
 
 import copy
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
@@ -20,8 +19,11 @@ from explorer.bounds.wealth import Wealth
 from explorer.checks import Floats
 from explorer.data import classes, saving
 from explorer.data.forecast import samples_still_needed
+from explorer.data.intake import checked_labels, checked_rewards
 from explorer.data.reading.errors import listed, quoted
-from explorer.data.reading.limits import MAX_ARMS, MAX_VALUES
+from explorer.data.reading.limits import MAX_VALUES
+from explorer.data.sensitivity import Sensitivity, bound_sensitivity
+from explorer.data.suggestion import Suggestion, suggest_bound
 from explorer.data.verdict import Verdict
 
 STOPPING = ("mixture", "glr")
@@ -73,7 +75,7 @@ class Experiment:
     ) -> None:
         if not isinstance(minimise, bool | np.bool_):
             raise ValueError(f"minimise must be True or False, not {minimise!r}.")
-        self._index = {label: arm for arm, label in enumerate(_checked_labels(labels))}
+        self._index = {label: arm for arm, label in enumerate(checked_labels(labels))}
         self._family, self._sign = as_family(family), -1.0 if minimise else 1.0
         self._seed = checks.whole(
             "seed", np.random.SeedSequence().entropy if seed is None else seed
@@ -156,7 +158,9 @@ class Experiment:
             self._warn_of_refutation()
 
     def _take(self, entries: Iterable[tuple[Any, Any]]) -> None:
-        checked = {self._known(label): self._rewards(label, given) for label, given in entries}
+        """`tell`, without its warning."""
+        known = ((self._known(label), given) for label, given in entries)
+        checked = {label: checked_rewards(label, given, self._family) for label, given in known}
         told = {label: values for label, values in checked.items() if values.size}
         loop = self._loop
         if (total := loop.data.total + sum(map(len, told.values()))) > MAX_VALUES:
@@ -182,25 +186,6 @@ class Experiment:
             shown = quoted(label) if isinstance(label, str) else f"{label!r:.60}"
             raise ValueError(f"There is no arm {shown}; use one of {listed(self.labels, 10)}.")
         return str(label)
-
-    def _rewards(self, label: str, given: Any) -> Floats:
-        """Checked in the user's own class, so that messages have the user's sign."""
-        name = f"The values of {quoted(str(label))}"
-        if np.ma.is_masked(given):
-            raise ValueError(f"{name} include masked ones; remove them with .compressed().")
-        values = checks.finite_values(name, given)
-        # NumPy reads text such as "12" as a number when it is stored as an object.
-        for cell in cells.ravel() if (cells := np.asarray(given)).dtype == object else ():
-            if isinstance(cell, str | bytes):
-                raise ValueError(f"{name} include the text {cell!r:.60}; give numbers.")
-        if values.size:
-            extremes = np.array([values.min(), values.max()])
-            try:
-                self._family.admit(extremes)
-                self._family.standard_points(extremes)
-            except ValueError as error:
-                raise ValueError(f"Arm {quoted(str(label))}: {error}") from None
-        return values
 
     def _warn_of_refutation(self) -> None:
         message = (
@@ -246,6 +231,17 @@ class Experiment:
             tolerance=data.options.tolerance,
             minimise=self._sign < 0,
         )
+
+    def suggest_bound(self) -> Suggestion:
+        """A B that fits the data, with a centre if they lie far from 0. It has no guarantee."""
+        centre, _, eps = self._family.units
+        if not eps:
+            raise ValueError(f"The class {self._family} has no B to suggest; use a MomentClass.")
+        return suggest_bound(self.data, eps, centre or None)
+
+    def sensitivity(self) -> Sensitivity:
+        """The evidence of all the data against B, with the largest B that gives a verdict."""
+        return bound_sensitivity(self.data, self._family, self.settings)
 
     def save(self, path: saving.FilePath) -> None:
         """Write the settings and every step as JSON. A failure leaves an older file untouched."""
@@ -325,18 +321,3 @@ class _Usage:
 
     def add(self, arm: int, points: Floats) -> None:
         self.sums[arm] += points[1].sum()
-
-
-def _checked_labels(labels: Iterable[str]) -> list[str]:
-    if isinstance(labels, str) or not isinstance(labels, Iterable):
-        raise ValueError(f"labels must be a list of names, such as ['A', 'B'], not {labels!r:.60}.")
-    names = list(labels)
-    if not 2 <= len(names) <= MAX_ARMS:
-        raise ValueError(f"Give between 2 and {MAX_ARMS:,} arms to compare, not {len(names):,}.")
-    for name in names:
-        if not isinstance(name, str):
-            raise ValueError(f"The label {name!r:.60} is not text; use str(label).")
-    name, times = Counter(names).most_common(1)[0]
-    if times > 1:
-        raise ValueError(f"The label {quoted(name)} occurs {times} times; give each arm its own.")
-    return list(map(str, names))

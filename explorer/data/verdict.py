@@ -171,13 +171,7 @@ class Verdict:
         )
 
     def __repr__(self) -> str:
-        rows = [[_printable(cell) for cell in row] for row in table_cells(self)]
-        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-        lines = [
-            "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip()
-            for row in rows
-        ]
-        return "\n".join([self.headline, "", *lines, "", *self.notes])
+        return "\n".join([self.headline, "", text_table(table_cells(self)), "", *self.notes])
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>{as_html(note)}</p>" for note in self.notes)
@@ -199,10 +193,12 @@ def table_cells(verdict: Verdict, most: int = _SHOWN) -> list[list[str]]:
             "{1:,.{0}g} to {2:,.{0}g}".format(digits, *verdict.intervals[a]) for a in shown
         ],
     }
+    if verdict.void:
+        columns["interval"] = ["void"] * len(shown)
     if verdict.moments:
         moments = verdict.moments
-        columns["moment"] = [f"{moments[a]:,.4g}" if verdict.counts[a] else "–" for a in shown]
-    if not verdict.stopped:
+        columns["moment"] = [figure(moments[a]) if verdict.counts[a] else "–" for a in shown]
+    if not (verdict.stopped or verdict.void):
         columns["next batch"] = [f"{verdict.next_batch[a]:,}" for a in shown]
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
     if hidden := len(ranking) - len(shown):
@@ -218,12 +214,24 @@ def _digits(verdict: Verdict) -> int:
     return min(max(4, whole, math.ceil(math.log10(size / width)) + 2), 15)
 
 
+def figure(value: float) -> str:
+    """Four digits, or the whole of a number that is short enough to read."""
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
+
+
 def _about(count: float) -> str:
     return f"{round_up(count):,.0f}" if count < 1e12 else f"{count:.1e}"
 
 
 def _printable(text: str) -> str:
     return text if text.isprintable() else repr(text)[1:-1]
+
+
+def text_table(cells: Sequence[Sequence[str]]) -> str:
+    rows = [[_printable(cell) for cell in row] for row in cells]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = ("  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows)
+    return "\n".join(map(str.rstrip, lines))
 
 
 def as_html(text: str) -> str:

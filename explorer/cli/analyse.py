@@ -1,0 +1,122 @@
+"""Say which arm of a CSV, TSV or XLSX file is best, or what to sample next."""
+
+import argparse
+import sys
+import textwrap
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from explorer.bounds import Family
+    from explorer.data.analysis import Analysis
+    from explorer.data.reading import ArmData
+
+_READER_OPTIONS = ("arm", "count", "sheet", "encoding", "decimal", "header_row")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a CSV, TSV or XLSX file, or - for stdin")
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+
+    add = parser.add_argument_group("the file (inferred where it leaves no doubt)").add_argument
+    add("--arm", metavar="COLUMN", help="the column of labels")
+    add(
+        "--value",
+        metavar="COLUMN",
+        action="append",
+        help="the column of outcomes; repeat it for a file with one column per arm",
+    )
+    add("--count", metavar="COLUMN", help="the column of how often each outcome occurred")
+    add("--sheet", metavar="NAME", help="the workbook's sheet")
+    add("--encoding", metavar="NAME", help="such as cp1252")
+    add("--separator", metavar="CHAR", help="such as ';' or tab")
+    add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
+    add("--header-row", metavar="N", type=int, help="the row of names, from 1; 0 if there is none")
+
+    add = parser.add_argument_group(
+        "what is known of every arm", "Either E|X - centre|^(1+eps) <= B, or low <= X <= high."
+    ).add_argument
+    add("--B", type=float, help="known beforehand (default: from the data, with no guarantee)")
+    add("--eps", type=float, help="(default: 1)")
+    add("--centre", "--center", type=float, help="(default: 0 with --B, else from the data)")
+    add("--low", type=float, help="the least possible value")
+    add("--high", type=float, help="the greatest possible value")
+
+    add = parser.add_argument_group("the question").add_argument
+    add("--minimise", "--minimize", action="store_true", help="the lowest mean is best")
+    add("--delta", type=float, default=0.05, help="the risk of a wrong verdict (default: 0.05)")
+    add("--tolerance", type=float, default=0.0, help="a gap too small to matter (default: 0)")
+    add("--batch-size", metavar="N", type=int, default=50, help="the next batch (default: 50)")
+    add("--stopping", choices=("mixture", "glr"), default="mixture", help="glr is the paper's rule")
+    add("--seed", type=int, default=0, help="for drawing the next batch (default: 0)")
+
+
+def main(args: argparse.Namespace) -> int:
+    from explorer.data.analysis import analyse
+
+    family, data = _family(args), _read(args)
+    names = ("delta", "batch_size", "seed", "stopping", "tolerance", "minimise", "centre")
+    found = analyse(data, family, eps=_eps(args), **{name: getattr(args, name) for name in names})
+    if args.json:
+        if found.caveat:
+            print(f"warning: {found.caveat}", file=sys.stderr)
+        print(found.to_json(data, map(_in_flags, data.notes)))
+    else:
+        print(_report(found, data))
+    return 0
+
+
+def _eps(args: argparse.Namespace) -> float:
+    return 1.0 if args.eps is None else args.eps
+
+
+def _family(args: argparse.Namespace) -> "Family | None":
+    from explorer.bounds import BoundedClass, MomentClass
+
+    if args.low is None and args.high is None:
+        return None if args.B is None else MomentClass(_eps(args), args.B, args.centre or 0.0)
+    if args.low is None or args.high is None:
+        raise ValueError("--low and --high go together; give both, or use --B.")
+    if (args.B, args.eps, args.centre) != (None, None, None):
+        raise ValueError("--low and --high replace --B, --eps and --centre; give only one kind.")
+    return BoundedClass(args.low, args.high)
+
+
+def _read(args: argparse.Namespace) -> "ArmData":
+    from explorer.data.reading import ReadError, ReadWarning, read_arms
+
+    options = {name: getattr(args, name) for name in _READER_OPTIONS}
+    options["separator"] = "\t" if args.separator in ("tab", r"\t") else args.separator
+    options["value"] = args.value[0] if args.value and len(args.value) == 1 else args.value
+    try:
+        with warnings.catch_warnings(action="ignore", category=ReadWarning):  # they are reported
+            return read_arms(sys.stdin.buffer if args.file == "-" else args.file, **options)
+    except ReadError as error:
+        raise ValueError(_in_flags(str(error))) from None
+
+
+def _in_flags(message: str) -> str:
+    from explorer.data.wording import reworded
+
+    wide_form = "repeat --value for each arm's column"
+    return reworded(message, lambda name: "--" + name.replace("_", "-"), wide_form)
+
+
+def _report(found: "Analysis", data: "ArmData") -> str:
+    from explorer.data.verdict import table_cells, text_table
+
+    verdict, curve = found.verdict, found.sensitivity
+    blocks = [
+        _wrapped([f"Read {data.description}", *map(_in_flags, data.notes)]),
+        _wrapped([verdict.headline]),
+        _wrapped([found.caveat and f"WARNING: {found.caveat} Give your own with --B."]),
+        text_table(table_cells(verdict, most=len(data))),
+        _wrapped(verdict.notes),
+        _wrapped([curve.sentence if curve else None, found.advice]),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def _wrapped(sentences: Iterable[str | None]) -> str:
+    return "\n".join(textwrap.fill(text, 100, break_on_hyphens=False) for text in sentences if text)

@@ -1,0 +1,178 @@
+"""How the evidence depends on B.
+
+Every point is the stopping rule itself, run on all the raw values at one look. Large data get
+fewer points, never a summary.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from explorer.algorithm import Loop, Options
+from explorer.bounds import Family, MomentClass
+from explorer.bounds.family import round_up
+from explorer.bounds.wealth import Wealth
+from explorer.checks import Floats
+from explorer.data.reading.errors import quoted
+from explorer.data.verdict import figure
+
+# The curve may cost this many passes over a value. An arm costs as much as `_ARM_COST` values.
+_BUDGET, _ARM_COST = 4_000_000, 1_000
+_FEWEST_POINTS, _MOST_POINTS = 3, 28
+_LARGEST_B = 1e290
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivity:
+    """The evidence for `leader` at each of `bounds`, which rise.
+
+    Below `observed`, the largest moment of any arm, the data do not fit the class, and evidence
+    grows from the misfit alone. Such a B never counts, and at some of them it is `refuted`.
+    `largest` is the largest B, to two digits, at which the verdict holds; None if there is none.
+    """
+
+    leader: str
+    bounds: Floats
+    evidence: Floats
+    refuted: np.ndarray
+    threshold: float
+    observed: float
+    largest: float | None
+
+    @property
+    def holds(self) -> np.ndarray:
+        enough = (self.threshold <= self.evidence) & (self.evidence < math.inf)
+        return enough & (self.bounds >= self.observed) & ~self.refuted
+
+    @property
+    def sentence(self) -> str:
+        if self.largest is None:
+            return (
+                f"No B at or above the largest observed moment, {figure(self.observed)}, gives a "
+                "verdict on these data."
+            )
+        if self.largest >= _LARGEST_B:
+            return f"The data name {quoted(self.leader)} at every B that can be computed."
+        times = ""
+        if self.observed:
+            times = f", {self.largest / self.observed:,.3g} times the largest observed moment"
+        between = (self.observed <= self.bounds) & (self.bounds <= self.largest)
+        gaps = "" if self.holds[between].all() else ", though not at every smaller B"
+        return f"The data name {quoted(self.leader)} up to B = {figure(self.largest)}{times}{gaps}."
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = {"B": self.bounds, "evidence": self.evidence, "threshold": self.threshold}
+        return pd.DataFrame(columns | {"holds": self.holds, "refuted": self.refuted})
+
+    def __repr__(self) -> str:
+        return self.sentence
+
+
+def bound_sensitivity(
+    data: Mapping[str, Floats], family: Family, settings: Mapping[str, Any]
+) -> Sensitivity:
+    """Vary the B of an experiment with this class and these settings."""
+    if not isinstance(family, MomentClass):
+        raise ValueError(f"The class {family} has no B to vary; use a MomentClass.")
+    for label, values in data.items():
+        if not values.size:
+            raise ValueError(f"{quoted(label)} has no sample yet; tell one first.")
+    curve = _Curve(data, family, settings)
+    start = round_up(curve.observed) or family.B
+    end = _first_failure(curve, start)
+    work = sum(values.size + _ARM_COST for values in data.values())
+    points = min(max(_BUDGET // work, _FEWEST_POINTS), _MOST_POINTS)
+    curve.margin(family.B)
+    for bound in np.geomspace(start / 4, min(4 * max(end, 2 * start), _LARGEST_B), points):
+        curve.margin(round_up(bound))
+    largest = _last_success(curve)
+    bounds = sorted(bound for bound, (value, _) in curve.found.items() if math.isfinite(value))
+    evidence = np.array([curve.found[bound][0] for bound in bounds])
+    refuted = np.array([curve.found[bound][1] for bound in bounds], dtype=bool)
+    return Sensitivity(
+        curve.leader, np.array(bounds), evidence, refuted, curve.threshold, curve.observed, largest
+    )
+
+
+class _Curve:
+    """Runs the stopping rule at any B, and remembers the evidence and whether B was refuted."""
+
+    def __init__(
+        self, data: Mapping[str, Floats], family: MomentClass, settings: Mapping[str, Any]
+    ) -> None:
+        sign = -1.0 if settings["minimise"] else 1.0
+        self._arms = [sign * values for values in data.values()]
+        self._family = replace(family, centre=sign * family.centre)
+        shared = {name: settings[name] for name in ("delta", "stopping", "tolerance")}
+        self._options = Options(sampling="uniform", **shared)
+        self.eps = family.eps
+        self.leader = list(data)[int(np.argmax([values.mean() for values in self._arms]))]
+        usage = max(self._family.standard_points(values)[1].mean() for values in self._arms)
+        self.observed = float(family.B * usage)
+        if not self.observed < _LARGEST_B:
+            raise ValueError("The values are too large to vary B; lower ε, or rescale them.")
+        self.threshold = math.nan
+        self.found: dict[float, tuple[float, bool]] = {}
+
+    def margin(self, bound: float) -> float:
+        """About log(evidence/threshold), which falls nearly straight in log B."""
+        if bound not in self.found:
+            self.found[bound] = self._weigh(bound)
+        # Both rules level off a little below 0, where the ratio itself would be useless.
+        value, floor = self.found[bound][0], 2.0
+        return math.log(max(value + floor, 0.1) / (self.threshold + floor))
+
+    def holds(self, bound: float) -> bool:
+        self.margin(bound)
+        value, refuted = self.found[bound]
+        return bound >= self.observed and not refuted and self.threshold <= value < math.inf
+
+    def _weigh(self, bound: float) -> tuple[float, bool]:
+        try:
+            loop = Loop(replace(self._family, B=bound), len(self._arms), self._options)
+            wealth = loop.data.keep(Wealth)
+            for arm, values in enumerate(self._arms):
+                loop.tell(arm, values)
+        except ValueError:  # this B leaves no room for the tolerance, or for the values in floats
+            return math.nan, False
+        found = loop.check()
+        self.threshold = found.threshold
+        return found.value, bool(wealth.refutes_class(self._options.delta))
+
+
+def _first_failure(curve: _Curve, bound: float) -> float:
+    """Step up until the verdict fails. Far above the moment, evidence falls like B^(−1/ε)."""
+    while bound < _LARGEST_B and (curve.holds(bound) or math.isnan(curve.found[bound][0])):
+        margin = curve.margin(bound)
+        jump = min(curve.eps * margin, 50.0) + 0.1 if margin >= 0 else 2.0
+        bound = min(round_up(bound * math.exp(jump)), _LARGEST_B)
+    return bound
+
+
+def _last_success(curve: _Curve) -> float | None:
+    """Close in on the last crossing: evidence need not fall with B, so an earlier one is no end."""
+    low = max(filter(curve.holds, list(curve.found)), default=None)
+    if low is None:
+        return None
+    high = min((bound for bound in curve.found if bound > low), default=low)
+    while (above := round_up(low * (1 + 1e-9))) < high:
+        ahead, behind = curve.margin(low), curve.margin(high)
+        share = ahead / (ahead - behind) if ahead > behind else 0.5
+        guess = float(f"{low * (high / low) ** min(max(share, 0.02), 0.98):.2g}")
+        if guess >= high:
+            guess = _two_digits_below(high)
+        if curve.holds(guess := max(guess, above)):
+            low = guess
+        else:
+            high = guess
+    return low
+
+
+def _two_digits_below(value: float) -> float:
+    inside = value * (1 - 1e-9)
+    exponent = math.floor(math.log10(inside)) - 1
+    return float(f"{math.floor(inside / 10.0**exponent)}e{exponent}")

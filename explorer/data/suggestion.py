@@ -1,0 +1,74 @@
+"""A class that fits the data. One chosen after seeing them carries no guarantee."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer import checks
+from explorer.bounds.family import round_up
+from explorer.checks import Floats
+
+# A heavy tail's sample moment is usually below the true one.
+MARGIN = 2.0
+# Moving the centre is worth a mention if it divides the largest moment by this.
+_WORTH_CENTRING = 2.0
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """`B` is about `MARGIN` times the largest observed `moment` round `centre`."""
+
+    centre: float
+    B: float
+    moment: float
+
+
+def suggest_bound(
+    data: Mapping[str, Floats], eps: float, centre: float | None = None
+) -> Suggestion:
+    """A B for this centre. Without one, it is 0 unless the rewards lie far from there."""
+    order = 1 + checks.positive("eps", eps)
+    arms = [values for values in data.values() if len(values)]
+    if not arms:
+        raise ValueError("There are no values to suggest a bound from; give some.")
+    if centre is None:
+        centre, moment = 0.0, _largest_moment(arms, order, 0.0)
+        middle = _round_middle(arms)
+        if middle and _WORTH_CENTRING * (less := _largest_moment(arms, order, middle)) < moment:
+            centre, moment = middle, less
+    else:
+        moment = _largest_moment(arms, order, centre := checks.number("centre", centre))
+    if not moment < 1e300:
+        raise ValueError(
+            f"The values are too large for a moment of order {order:g}; lower ε, or rescale them."
+        )
+    if moment < 1e-300 and any((values != centre).any() for values in arms):
+        raise ValueError(
+            f"The values are too small for a moment of order {order:g}; lower ε, or rescale them."
+        )
+    # Values that all equal the centre fit any B that floats can tell from it.
+    least = (1e-9 * abs(centre)) ** order
+    return Suggestion(centre, round_up(max(MARGIN * moment or 1.0, least)), moment)
+
+
+def _largest_moment(arms: list[Floats], order: float, centre: float) -> float:
+    def moment(values: Floats) -> float:
+        gaps = np.abs(values - centre)
+        gaps **= order
+        return float(gaps.mean())
+
+    with np.errstate(over="ignore"):
+        return max(map(moment, arms))
+
+
+def _round_middle(arms: list[Floats]) -> float:
+    """Halfway between the extreme means, with no more digits than the spread calls for."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        means = [float(values.mean()) for values in arms]
+        middle = min(means) / 2 + max(means) / 2
+        spread = max(float(np.abs(values - middle).mean()) for values in arms)
+    if not 0 < spread < math.inf:
+        return 0.0
+    return round(middle, -math.floor(math.log10(spread / 2))) + 0.0

@@ -1,0 +1,76 @@
+import argparse
+import json
+
+import pytest
+
+from explorer.cli import analyse
+
+
+@pytest.fixture
+def command(tmp_path, capsys):
+    def run(text, *flags):
+        path = tmp_path / "trial.csv"
+        path.write_text(text, encoding="utf-8")
+        parser = argparse.ArgumentParser()
+        analyse.add_arguments(parser)
+        assert analyse.main(parser.parse_args([str(path), *flags])) == 0
+        out = capsys.readouterr().out
+        return json.loads(out, parse_constant=pytest.fail) if "--json" in flags else out
+
+    return run
+
+
+CLEAR = "variant,revenue\n" + "A,4\nA,6\nB,0\nB,2\n" * 100 + "B,\n"
+
+
+def test_text_gives_the_verdict_and_counts_what_was_skipped(command):
+    out = command(CLEAR, "--B", "40")
+    assert "'A' is best" in out
+    assert "Skipped 1 missing value" in out
+    assert "WARNING" not in out
+    assert "'B' is best: it has the lowest" in command(CLEAR, "--B", "40", "--minimise")
+
+
+def test_a_bound_from_the_data_is_announced(command):
+    assert "WARNING: The bound" in command(CLEAR)
+    found = command(CLEAR, "--json", "--centre", "0")
+    assert found["bound_from_data"]
+    assert found["class"] == {"kind": "moment", "eps": 1, "B": 52, "centre": 0}
+
+
+def test_json(command):
+    found = command(CLEAR, "--json", "--B", "40", "--delta", "0.01")
+    assert (found["format"], found["version"]) == ("klinf-explorer analysis", 1)
+    assert (found["best"], found["samples"], found["data"]["missing"]) == ("A", 400, 1)
+    first = found["arms"][0]
+    assert (first["arm"], first["mean"]) == ("A", 5)
+    assert first["moment"] == pytest.approx(26)
+    assert first["low"] < 5 < first["high"]
+    assert found["largest_B"] > 40
+
+
+def test_json_of_a_tie_has_no_infinity(command):
+    found = command("A,B\n0,1\n1,0\n", "--json", "--low", "0", "--high", "1")
+    assert (found["best"], found["samples_needed"], found["largest_B"]) == (None, None, None)
+    assert sum(arm["next_batch"] for arm in found["arms"]) == 50
+
+
+def test_a_void_verdict_names_no_arm(command):
+    found = command(CLEAR, "--json", "--B", "3")
+    assert (found["void"], found["stopped"], found["best"]) == (True, False, None)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        (CLEAR, ["--low", "0"], "go together"),
+        (CLEAR, ["--low", "0", "--high", "9", "--B", "3"], "only one kind"),
+        (CLEAR, ["--low", "0", "--high", "5"], "'A'.* 6 is outside"),
+        (CLEAR, ["--B", "nan"], "finite"),
+        ("arm,value\nA,1\nA,2\n", [], "between 2"),
+        ("g,h,x value=,y\n" + "A,C,1,2\nB,D,3,5\n" * 5, [], "'x value='.* --arm and --value"),
+    ],
+)
+def test_errors_name_the_remedy(command, text, flags, message):
+    with pytest.raises(ValueError, match=message):
+        command(text, *flags)

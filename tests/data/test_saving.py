@@ -1,0 +1,124 @@
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import explorer as ex
+from explorer.data.experiment import Experiment
+
+FIXTURE = Path(__file__).parent / "fixtures" / "experiment-v1.json"  # never edit it
+ARMS = dict(zip("ABC", (ex.pareto(4, scale) for scale in (1.875, 1.2, 1.0)), strict=True))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"stopping": "glr"}, {"bins": 8, "minimise": True, "tolerance": 0.7, "seed": None}],
+)
+def test_a_loaded_experiment_continues_exactly(tmp_path, options):
+    path, rng = tmp_path / "trial.json", np.random.default_rng(1)
+    original = Experiment(ARMS, ex.MomentClass(1, 9), 1e-3, **options)
+    original.save(path)
+    resumed = Experiment.load(path)
+    for step in range(100):
+        wanted = original.ask()
+        assert resumed.ask() == wanted
+        if step % 3 == 0:  # with a request outstanding
+            resumed.save(path)
+            resumed = Experiment.load(path)
+            assert resumed.ask() == wanted
+        batch = {label: ARMS[label].sample(n, rng) for label, n in wanted.items()}
+        original.tell(batch)
+        resumed.tell(batch)
+        if step % 3 == 1:
+            resumed.save(path)
+            resumed = Experiment.load(path)
+        assert resumed.verdict == original.verdict
+        if original.verdict.stopped:
+            break
+    assert original.verdict.stopped
+    assert step > 2
+
+
+def test_a_verdict_and_a_refutation_stand_across_saving(tmp_path):
+    trial = Experiment(["A", "B"], ex.MomentClass(1, 9))
+    trial.tell({"A": np.full(200, 2.0), "B": np.zeros(200)})
+    with pytest.warns(ex.OutsideClassWarning):
+        trial.tell("B", np.full(500, 20.0))
+    trial.save(tmp_path / "t")
+    with pytest.warns(ex.OutsideClassWarning):
+        loaded = Experiment.load(tmp_path / "t")
+    assert loaded.verdict == trial.verdict
+    assert (loaded.verdict.best, loaded.verdict.leader, loaded.verdict.void) == ("A", "B", True)
+
+
+def test_version_1_reads_and_writes_as_it_always_has(tmp_path):
+    trial = Experiment.load(FIXTURE)
+    assert trial.family == ex.MomentClass(1, 400, centre=100)
+    assert trial.verdict.means == {"old": 106.0, "neu ü": 91.5}
+    assert trial.verdict.leader == "neu ü"
+    assert trial.ask() == {"old": 1, "neu ü": 5}
+    trial.save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == FIXTURE.read_text()
+
+
+def edited(tmp_path, **changes):
+    path = tmp_path / "edited.json"
+    path.write_text(json.dumps(json.loads(FIXTURE.read_text()) | changes))
+    return path
+
+
+def test_a_saved_verdict_outlives_a_change_in_the_rule(tmp_path):
+    verdict = {"best": "neu ü", "evidence": 5.0, "threshold": 4.6, "samples": 7}
+    assert Experiment.load(edited(tmp_path, verdict=verdict)).verdict.best == "neu ü"
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"version": 2}, "version 2.*upgrade"),
+        ({"version": "1"}, "damaged"),
+        ({"format": "other"}, "not a saved experiment"),
+        ({"class": {"kind": "os.system"}}, "damaged.*kind of class"),
+        ({"class": {"kind": "moment", "eps": 1}}, "damaged.*lacks 'B'"),
+        ({"steps": [{"tell": {"old": [float("nan")]}}]}, "damaged.*finite"),
+        ({"steps": [{"tell": {"other": [1]}}]}, "damaged.*no arm 'other'"),
+        ({"steps": [{"ask": {"old": 1}}]}, "damaged.*not one batch"),
+        ({"verdict": {"best": "old", "evidence": 0, "threshold": 4}}, "damaged.*evidence"),
+    ],
+)
+def test_damaged_or_newer_files_are_named(tmp_path, changes, message):
+    with pytest.raises(ValueError, match=message):
+        Experiment.load(edited(tmp_path, **changes))
+
+
+@pytest.mark.parametrize("field", ["labels", "class", "settings", "verdict", "refuted", "steps"])
+def test_a_field_of_any_wrong_form_is_a_value_error(tmp_path, field):
+    for junk in (3, "text", [[]], [3], {"a": 1}, [{"tell": 1}], [{}]):
+        with pytest.raises(ValueError, match="damaged"):
+            Experiment.load(edited(tmp_path, **{field: junk}))
+
+
+@pytest.mark.parametrize(
+    "content", [FIXTURE.read_bytes()[:-30], b"", b"\x80\x04K.", b"[" * 10**5], ids=len
+)
+def test_files_that_are_no_json(tmp_path, content):
+    (tmp_path / "t").write_bytes(content)
+    with pytest.raises(ValueError, match=r"damaged|not a saved"):
+        Experiment.load(tmp_path / "t")
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    path, trial = tmp_path / "trial.json", Experiment.load(FIXTURE)
+    trial.save(path)
+    trial.tell("old", 1)
+
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match=r"No space.*trial\.json"):
+        trial.save(path)
+    assert list(tmp_path.iterdir()) == [path]
+    assert path.read_text() == FIXTURE.read_text()

@@ -1,0 +1,90 @@
+import warnings
+
+import numpy as np
+import pytest
+
+import explorer as ex
+from explorer.bounds.family import round_up
+from explorer.data import sensitivity
+from explorer.data.analysis import analyse
+from explorer.data.experiment import Experiment
+from explorer.data.suggestion import suggest_bound
+
+DATA = {"A": ex.pareto(4, 2).sample(3000, 0), "B": ex.pareto(4, 1).sample(2000, 1)}
+
+
+def told(data, family, **settings):
+    trial = Experiment(list(data), family, **settings)
+    with warnings.catch_warnings(action="ignore", category=ex.OutsideClassWarning):
+        trial.tell(data)
+    return trial
+
+
+@pytest.mark.parametrize(
+    ("eps", "centre", "settings"),
+    [(1, 0, {}), (0.5, 2, {"minimise": True}), (2, 0, {"stopping": "glr", "tolerance": 0.1})],
+)
+@pytest.mark.parametrize("budget", [0, 10**5])
+def test_the_largest_bound_holds_and_the_next_does_not(monkeypatch, eps, centre, settings, budget):
+    monkeypatch.setattr(sensitivity, "_BUDGET", budget)
+    curve = told(DATA, ex.MomentClass(eps, 1e6, centre), **settings).sensitivity()
+    at, above = (
+        told(DATA, ex.MomentClass(eps, bound, centre), **settings).verdict
+        for bound in (curve.largest, round_up(curve.largest * 1.001))
+    )
+    assert at.best == curve.leader == ("B" if settings.get("minimise") else "A")
+    assert not above.stopped
+    assert at.evidence == curve.evidence[curve.bounds == curve.largest]
+    assert curve.observed == pytest.approx(max(at.moments.values()))
+
+
+def test_evidence_from_a_bound_that_is_too_small_never_counts():
+    same = {"A": DATA["A"][:1500], "B": DATA["A"][1500:]}
+    curve = told(same, ex.MomentClass(1, 2)).sensitivity()
+    assert curve.evidence[0] > curve.threshold
+    assert curve.refuted[0]
+    assert curve.largest is None
+    assert not curve.holds.any()
+
+
+def test_a_dip_in_the_evidence_does_not_hide_a_later_crossing(monkeypatch):
+    def weigh(curve, bound):
+        curve.threshold = 3.0
+        return (0.0 if bound < 15 or bound > 50 else 9.0), False
+
+    monkeypatch.setattr(sensitivity._Curve, "_weigh", weigh)
+    curve = told(DATA, ex.MomentClass(1, 20)).sensitivity()
+    assert curve.largest == 50
+    assert "not at every smaller B" in curve.sentence
+
+
+def test_suggests_twice_the_moment_and_a_centre_only_far_from_zero():
+    near = suggest_bound({"A": np.array([-3.0, 3]), "B": np.array([0.0, 2])}, 1)
+    assert (near.centre, near.moment, near.B) == (0, 9, 18)
+    far = suggest_bound({"A": np.array([997.0, 1003]), "B": np.array([999.1, 1001])}, 1)
+    assert (far.centre, far.moment, far.B) == (1000, 9, 18)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "stops"),
+    [
+        (0, 0, False),
+        (5, 5, False),
+        (2, 1, True),
+        (1e-100, 0, True),
+        (1e100, 0, True),
+        (1e9 + 1, 1e9, True),
+    ],
+)
+def test_constant_arms_at_any_scale(first, second, stops):
+    found = analyse({"A": np.full(200, float(first)), "B": np.full(200, float(second))})
+    assert found.verdict.stopped == stops == (found.sensitivity.largest is not None)
+    assert "came from the data" in found.caveat
+    assert "A" in repr(found.verdict)
+
+
+def test_a_bounded_class_has_no_bound_to_vary():
+    trial = told({"A": [0], "B": [1]}, ex.BoundedClass())
+    for method in trial.sensitivity, trial.suggest_bound:
+        with pytest.raises(ValueError, match="has no B"):
+            method()
