@@ -11,6 +11,13 @@ Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]
 
 
+def read_only(array: Floats) -> Floats:
+    """A view that cannot be written. Kernels get these, or Numba would compile each one twice."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
 def number(name: str, value: Any, *, allow_infinite: bool = False) -> float:
     if type(value) is not float:
         if isinstance(value, np.ndarray) and value.ndim == 0:

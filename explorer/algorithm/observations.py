@@ -48,7 +48,7 @@ class Observations:
         if not values.size:
             return
         self.family.admit(values)
-        points = self.family.standard_points(np.require(values, np.float64, "CW"))
+        points = self.family.standard_points(np.ascontiguousarray(values, np.float64))
         self.counts[arm] += values.size
         self.total += values.size
         self._sums[arm] += values.sum()

@@ -1,7 +1,7 @@
 """Finite distributions, samples among them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from explorer import checks
 from explorer.arms.arm import Arm
-from explorer.checks import Floats
+from explorer.checks import Floats, read_only
 
 MAX_ARMS = 1000
+_MOST_SHARED = 500_000
 
 
 class Discrete(Arm):
@@ -24,21 +25,27 @@ class Discrete(Arm):
         clean = checks.finite_values("values", values)
         if not clean.size:
             raise ValueError("values is empty; give at least one number.")
-        if weights is None:
-            shares = np.full(clean.size, 1 / clean.size)
-        else:
+        self._shares: Floats | None = None
+        if weights is not None:
             shares = checks.shares(weights, clean.size, "values")
-            if not shares.all():
-                clean, shares = clean[shares > 0], shares[shares > 0]
-        self._values, self._weights = clean, shares
+            clean, self._shares = clean[shares > 0], shares[shares > 0]
+        self._values = clean
 
     @property
     def values(self) -> Floats:
-        return _read_only(self._values)
+        return read_only(self._values)
 
     @property
     def weights(self) -> Floats:
-        return _read_only(self._weights)
+        if self._shares is not None:
+            return read_only(self._shares)
+        size = self._values.size
+        return _equal_weights(size) if size <= _MOST_SHARED else _equal_weights.__wrapped__(size)
+
+    @property
+    def is_plain_sample(self) -> bool:
+        """Whether it was given no weights."""
+        return self._shares is None
 
     @cached_property
     def mean(self) -> float:
@@ -61,8 +68,7 @@ class Discrete(Arm):
         return merge_equal(self.values, self.weights)
 
     def nodes(self, focus: Sequence[float] = ()) -> tuple[Floats, Floats]:
-        # Writable, because Numba would compile every kernel again for read-only arrays.
-        return self._values, self._weights
+        return self.values, self.weights
 
     @cached_property
     def _cumulative(self) -> Floats:
@@ -78,10 +84,10 @@ class Discrete(Arm):
         return f"Discrete([{values}], weights=[{weights}])"
 
 
-def _read_only(array: Floats) -> Floats:
-    view = array.view()
-    view.flags.writeable = False
-    return view
+@lru_cache(maxsize=4)
+def _equal_weights(size: int) -> Floats:
+    """Shared, since fresh pages of memory cost as much as a pass of the solver."""
+    return read_only(np.full(size, 1 / size))
 
 
 def merge_equal(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -98,7 +104,7 @@ def as_arm(arm: Any) -> Arm:
         raise ValueError("A SciPy distribution is not yet an arm; wrap it in from_scipy(...).")
     if np.ndim(arm) == 0:
         raise ValueError(
-            f"{arm!r} is not an arm; use pareto, Discrete, from_scipy, Mixture or a list of samples."
+            f"{arm!r} is not an arm; use pareto, Discrete, from_scipy, Mixture or samples."
         )
     return Discrete(arm)
 

@@ -17,7 +17,7 @@ _OUTWARD = np.concatenate([np.arange(0, 4, 0.5), np.arange(4, 16, 1.0), np.arang
 _MAX_PANELS = 4000
 _LEAST_DENSITY = 1e-300
 
-# Distances of panel edges from a focus, in u. A spike narrower than the least is a point to a float.
+# Distances of panel edges from a focus, in u. A spike narrower than the least counts as a point.
 FINEST = 1e-9
 _GRADING = FINEST * 3.0 ** np.arange(22)
 

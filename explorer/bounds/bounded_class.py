@@ -10,6 +10,8 @@ import numpy as np
 from explorer import checks
 from explorer.arms import Arm, Discrete, as_arm
 from explorer.bounds.family import Family, Units, round_up
+from explorer.bounds.kernels.dual import Solution
+from explorer.bounds.kernels.plain_sample import solve_plain
 from explorer.bounds.prior import Prior, bounded_prior
 from explorer.checks import Floats
 
@@ -70,6 +72,18 @@ class BoundedClass(Family):
                 f"The value {_exactly(stray)} is outside the bounds {self._interval}; "
                 "widen them, or use a MomentClass."
             )
+
+    def solve_directly(self, arm: Arm, x: float, sign: float) -> Solution | None:
+        if not (isinstance(arm, Discrete) and arm.is_plain_sample and self.low < x < self.high):
+            return None
+        self.admit(arm)
+        end, extreme = self.mean_range[sign > 0], arm.support[sign > 0]
+        value, stake, drift = solve_plain(arm.values, x, 1 / (end - x), extreme == end)
+        if not value > 1e-12:  # the general solver also decides what is 0 but for rounding
+            return None
+        room = abs(end - x) / self.units.radius
+        d0, lift = room / stake, room * (1 - stake) / stake
+        return Solution(value, 1 / d0, 0.0, 1.0, lift, d0, 1.0, stake * drift, room * drift, 1.0)
 
     def usage(self, arm: Arm) -> float:
         return max(abs(self.standard_mean(end)) for end in as_arm(arm).support)

@@ -10,9 +10,10 @@ import numpy as np
 
 from explorer import checks
 from explorer.arms import Arm, Discrete
+from explorer.bounds.kernels.dual import Solution
 from explorer.bounds.kernels.passes import LARGEST_POWER, standardise
 from explorer.bounds.prior import Prior
-from explorer.checks import Floats
+from explorer.checks import Floats, read_only
 
 
 class OutsideClassWarning(UserWarning):
@@ -80,6 +81,10 @@ class Family(ABC):
     def dual_scale(self) -> Floats:
         """What each dual variable is divided by to leave standard units."""
 
+    def solve_directly(self, arm: Arm, x: float, sign: float) -> Solution | None:
+        """KLinf by a shortcut, if the class has one for this arm."""
+        return None
+
     def admit(self, rewards: Arm | Floats) -> None:  # noqa: B027
         """Raise if the class rules out one of these rewards. By default it rules out none."""
 
@@ -113,7 +118,7 @@ class Family(ABC):
     def standard_points(self, values: Floats) -> Floats:
         """The rows z and a = |z|^(1+ε) of some rewards."""
         points = np.empty((2, values.size))
-        if standardise(values, *self.units, points):
+        if standardise(read_only(values), *self.units, points):
             value = values[np.argmax(~(points[1] <= LARGEST_POWER))]
             raise ValueError(f"The value {value:g} is too far outside {self}; raise the bound.")
         return points

@@ -13,7 +13,7 @@ from explorer.bounds.certificate import duality_gap
 from explorer.bounds.family import Family
 from explorer.bounds.kernels.dual import Solution
 from explorer.bounds.kernels.passes import inverse_g, standardise
-from explorer.checks import Floats
+from explorer.checks import Floats, read_only
 from explorer.display import Summarised
 
 Side = Literal["upper", "lower"]
@@ -130,7 +130,7 @@ class Fit(Summarised):
         """dκ*/dη = 1/g at the given rewards."""
         values = np.array(points, dtype=np.float64)
         standard = np.empty((2, values.size))
-        standardise(values.ravel(), *self.family.units, standard)
+        standardise(read_only(values.ravel()), *self.family.units, standard)
         return self._ratio(standard).reshape(values.shape)
 
     def objective(self, duals: ArrayLike) -> Floats:
@@ -209,7 +209,7 @@ class Fit(Summarised):
 
 
 def target(family: Family, x: float, sign: float) -> float:
-    """The mirrored, standard x. Every x below −1 asks for nothing, so −2 stands for the far ones."""
+    """The mirrored, standard x. Any x below −1 asks for nothing, so −2 stands for far ones."""
     return max(sign * family.standard_mean(x), -2.0)
 
 

@@ -12,7 +12,7 @@ from explorer.arms.mesh import FINEST
 from explorer.bounds.family import Family, as_family
 from explorer.bounds.fit import SIGNS, Fit, Side, half_width, target
 from explorer.bounds.kernels.dual import Solution, solve_along
-from explorer.checks import Floats
+from explorer.checks import Floats, read_only
 
 MAX_REFINEMENTS = 12
 
@@ -54,7 +54,8 @@ def _solve(
     points: Floats, weights: Floats, sign: float, family: Family, xs: Floats, theta: float = 0.0
 ) -> Floats:
     rows = np.empty((xs.size, len(Solution._fields)))
-    solve_along(points[0], points[1], weights, sign, family.units.eps, xs, theta, rows)
+    z, a = read_only(points)
+    solve_along(z, a, read_only(weights), sign, family.units.eps, xs, theta, rows)
     return rows
 
 
@@ -76,6 +77,8 @@ def _has_settled(before: float, found: Solution, eps: float) -> bool:
 
 def _fit(arm: Arm, x: float, family: Family, side: Side, rough: Solution | None = None) -> Fit:
     sign = SIGNS[side]
+    if direct := family.solve_directly(arm, x, sign):
+        return Fit(arm, x, family, side, direct, *arm.nodes())
     xs = np.array([target(family, x, sign)])
     focus: list[float] = [sign * rough.y] if rough and rough.y < 1e150 else []
     found, resolved = rough, False
@@ -99,5 +102,5 @@ def _fit(arm: Arm, x: float, family: Family, side: Side, rough: Solution | None 
 
 
 def _is_doubtful(found: Solution) -> bool:
-    """Rounding can give a feasible arm a tiny value, or a point mass at the edge an infinite one."""
+    """Rounding can give a feasible arm a tiny value, or a point mass at the edge infinity."""
     return 0 < found.value < 1e-12 or found.value == math.inf

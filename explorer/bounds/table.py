@@ -9,7 +9,7 @@ import numpy as np
 from explorer.bounds.kernels.pairs import MEMORY_COLUMNS, separate
 from explorer.bounds.kernels.tables import describe, trim_tails
 from explorer.bounds.kernels.weights import allocate
-from explorer.checks import Floats
+from explorer.checks import Floats, read_only
 
 # Means that agree to this share of E|z| are equal but for rounding.
 TIE = 1e-13
@@ -22,11 +22,12 @@ class Table:
     """
 
     def __init__(self, blocks: Sequence[Floats], eps: float, totals: Sequence[float] = ()) -> None:
-        self.eps, self.columns = eps, np.ascontiguousarray(np.concatenate(blocks, axis=1))
+        columns = np.ascontiguousarray(np.concatenate(blocks, axis=1))
         starts = [0, *accumulate(block.shape[1] for block in blocks)]
         self.starts = np.array(starts, np.int64)
         for first, last, total in zip(starts, starts[1:], totals, strict=False):
-            self.columns[2, first:last] /= total
+            columns[2, first:last] /= total
+        self.eps, self.columns = eps, read_only(columns)
         described = np.empty((3, len(blocks)))
         describe(self.columns, self.starts, described)
         self.means, self.moments, self._sizes = described

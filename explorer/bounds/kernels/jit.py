@@ -17,7 +17,7 @@ def _compiler(flags: set[str], *, inner: bool) -> Callable[[Function], Function]
     def decorate(function: Function) -> Function:
         # Numba's cache misses a change to a callee in another file; the name makes it notice.
         function.__qualname__ += f"_{_EDITION}"
-        options = {
+        options: dict[str, Any] = {
             "nogil": True,
             "error_model": "numpy",
             "fastmath": flags,

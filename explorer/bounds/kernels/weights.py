@@ -64,7 +64,7 @@ def _cross(
     if not (doubt < 1.0 and 0.0 < growth < math.inf):
         memory[XI] = xi
         return ratio, x, share, 0.0, 0.0, doubt
-    memory[XI] = xi - error / steepness
+    memory[XI], doubt = xi - error / steepness, max(doubt, min(abs(error) * growth, 1.0))
     return ratio, x, max(share - error * growth, 0.0), growth, 1.0 / steepness, doubt
 
 
@@ -82,7 +82,13 @@ def allocate(
     """Write t* into `out[0]` and the crossings into `out[1]`. Returns V and the residual."""
     size = starts.size - 1
     scratch = np.zeros((5, size))
-    ratios, crossings, lows, floors, drifts = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    ratios, crossings, lows, floors, drifts = (
+        scratch[0],
+        scratch[1],
+        scratch[2],
+        scratch[3],
+        scratch[4],
+    )
     leader = arm_of(table, starts, best, -1.0, eps)
     leader_rest, floor = resting_point(leader)
     high = min(-leader_rest, 1.0 - tolerance)
@@ -148,9 +154,9 @@ def allocate(
             residual = min(residual, width)
             break
         newton, previous = -miss * shares / (growth * headroom), at
-        if abs(miss) > 0.3 * worst or slack <= tol:
+        if abs(miss) > 2.0 * worst or slack <= tol:
             bracket, at = advance(bracket, at, not miss < 0.0, newton)
-        elif bracket.low < at + newton < bracket.high:
+        elif abs(newton) < 1.0 and bracket.low < at + newton < bracket.high:
             at += newton  # the sign of the miss is not certain enough to narrow the bracket
         slack = max(0.5 * tol, min(0.3 * slack, 0.1 * abs(miss)))
         for arm in range(size):

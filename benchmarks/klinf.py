@@ -1,0 +1,115 @@
+"""KLinf and whole runs, against a conic solver, SciPy and a bare pass over the data."""
+
+import sys
+import tracemalloc
+from collections.abc import Callable
+
+import cvxpy as cp
+import numpy as np
+from scipy.optimize import brentq
+
+import explorer as ex
+from benchmarks.harness import Ratio, report, side_by_side
+from explorer.checks import Floats
+
+FAMILY = ex.MomentClass(eps=1, B=9)
+ARMS = [ex.pareto(4, scale) for scale in (1.875, 1.5, 1.25, 0.75)]
+X = 2.25
+SEEDS = range(5)
+
+
+def conic(values: Floats) -> float:
+    """The same dual for cvxpy: with ε = 1 its region is a second-order cone."""
+    first, second = cp.Variable(nonneg=True), cp.Variable(nonneg=True)
+    g = 1 - first * (values - X) - second * (FAMILY.B - values**2)
+    region = [cp.quad_over_lin(first, second) / 4 <= 1 + first * X - second * FAMILY.B]
+    problem = cp.Problem(cp.Maximize(cp.sum(cp.log(g)) / values.size), region)
+    return float(problem.solve(solver=cp.CLARABEL))
+
+
+def ours(values: Floats, family: ex.Family = FAMILY, x: float = X) -> float:
+    """From a bare array, so that checking and copying it are timed too."""
+    return ex.klinf_upper(ex.Discrete(values), x, family).value
+
+
+def by_brentq(values: Floats, x: float) -> float:
+    gaps = values - x
+    lam = brentq(lambda lam: -np.mean(gaps / (1 - lam * gaps)), 0, 1 / (1 - x))
+    return float(np.log1p(-lam * gaps).mean())
+
+
+def agree(found: float, other: float) -> None:
+    if not np.isclose(found, other, rtol=1e-4):
+        raise RuntimeError(f"The two solvers disagree: {found} against {other}.")
+
+
+def peak_bytes(job: Callable[[], object]) -> int:
+    tracemalloc.start()
+    job()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak
+
+
+def against_cvxpy() -> list[Ratio]:
+    values = ARMS[1].sample(1000, seed=0)
+    agree(ours(values), conic(values))
+    slow, fast, runs = side_by_side(
+        lambda: conic(values),
+        lambda: ours(values),
+        lambda: [ex.run(ARMS, FAMILY, delta=1e-3, batch_size=50, seed=seed) for seed in SEEDS],
+    )
+    run = runs / len(SEEDS)
+    return [
+        Ratio(
+            "cvxpy over KLinf, 1,000 samples",
+            slow / fast,
+            at_least=1000,
+            detail=f"{slow * 1e3:.0f} ms and {fast * 1e6:.0f} µs",
+        ),
+        Ratio("a whole run over one cvxpy solve", run / slow, 1, detail=f"{run * 1e3:.0f} ms"),
+    ]
+
+
+def against_one_logarithm(family: ex.MomentClass, target: float | None) -> Ratio:
+    """Over several samples, since an optimum inside the dual region takes more passes."""
+    samples = [ARMS[1].sample(100_000, seed=seed) for seed in SEEDS]
+    bare, solved = side_by_side(
+        lambda: [np.log(values).sum() for values in samples],
+        lambda: [ours(values, family) for values in samples],
+    )
+    name = f"KLinf over np.log(values).sum(), 100,000 samples, ε = {family.eps:g}"
+    return Ratio(name, solved / bare, target, detail=f"{solved / len(samples) * 1e6:.0f} µs")
+
+
+def against_brentq() -> Ratio:
+    values, family = np.random.default_rng(0).beta(2, 3, 100_000), ex.BoundedClass(0, 1)
+    agree(ours(values, family, 0.45), by_brentq(values, 0.45))
+    slow, fast = side_by_side(lambda: by_brentq(values, 0.45), lambda: ours(values, family, 0.45))
+    detail = f"{slow * 1e3:.1f} ms and {fast * 1e3:.2f} ms"
+    return Ratio("brentq over bounded KLinf, 100,000 samples", slow / fast, None, 10, detail)
+
+
+def growth() -> list[Ratio]:
+    """Both sizes are past the caches and the allocator's pools, so that like meets like."""
+    large = ARMS[1].sample(50_000_000, seed=0)
+    jobs = [lambda: ours(large[:5_000_000]), lambda: ours(large)]
+    times, peaks = side_by_side(*jobs, rounds=3), [peak_bytes(job) for job in jobs]
+    return [
+        Ratio("time of one KLinf at ten times the samples", times[1] / times[0], at_most=12),
+        Ratio("memory of one KLinf at ten times the samples", peaks[1] / peaks[0], at_most=10.5),
+    ]
+
+
+def measure() -> list[Ratio]:
+    return [
+        *against_cvxpy(),
+        against_one_logarithm(FAMILY, 5),
+        against_one_logarithm(ex.MomentClass(0.5, 5.2), None),
+        against_brentq(),
+        *growth(),
+    ]
+
+
+if __name__ == "__main__":
+    sys.exit(report(measure()))
