@@ -1,0 +1,209 @@
+"""A scenario as versioned JSON and as a URL's query.
+
+Reading names each bad value in a note, and keeps the rest.
+"""
+
+import dataclasses
+import json
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+from urllib.parse import parse_qsl, urlencode
+
+from explorer.data.arm_kinds import KINDS, VALUES, ArmSpec
+from explorer.data.presets import PRESETS
+from explorer.data.scenario import MAX_ARMS, Scenario
+
+FORMAT, VERSION = "klinf-explorer scenario", 1
+MAX_FILE_BYTES = 100 * 2**20
+MAX_QUERY = 8000  # what servers and mail programs pass on whole
+
+_SETTINGS = [field.name for field in dataclasses.fields(Scenario) if field.name != "arms"]
+_MAX_NOTES, _MAX_NOTE = 12, 240
+_WORDS = {"true": True, "false": False, "none": None}
+
+
+class Loaded(NamedTuple):
+    scenario: Scenario
+    notes: list[str]
+
+
+def to_json(scenario: Scenario) -> str:
+    """One line for each setting and for each arm."""
+    head = {"format": FORMAT, "version": VERSION} | {n: getattr(scenario, n) for n in _SETTINGS}
+    lines = [f"  {json.dumps(name)}: {json.dumps(value)}," for name, value in head.items()]
+    arms = ",\n".join(f"    {json.dumps(_arm_record(arm))}" for arm in scenario.arms)
+    return "\n".join(["{", *lines, '  "arms": [', arms, "  ]", "}", ""])
+
+
+def from_json(text: str | bytes) -> Loaded:
+    """Raises ValueError only if the text is no scenario at all."""
+    if len(text) > MAX_FILE_BYTES:
+        raise ValueError(f"A scenario file may hold at most {MAX_FILE_BYTES >> 20} MB.")
+    try:
+        record = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"This is not a scenario file: it is not JSON ({error}).") from None
+    if not isinstance(record, dict) or record.pop("format", None) != FORMAT:
+        raise ValueError(f'This is not a scenario file: it lacks "format": "{FORMAT}".')
+    if (version := record.pop("version", None)) != VERSION:
+        raise ValueError(
+            f"This scenario file has version {version!r:.20}, and this program reads version "
+            f"{VERSION}; upgrade klinf-explorer."
+        )
+    return from_record(record)
+
+
+def from_record(record: Mapping[str, Any], base: Scenario | None = None) -> Loaded:
+    """`base` with the settings in `record`, which has the keys of the JSON form."""
+    scenario, notes = base or Scenario(), []
+    changes = {name: value for name, value in record.items() if name in _SETTINGS}
+    for name in record:
+        if name not in changes and name != "arms":
+            notes.append(f"{name!r:.40} is not a setting, and was ignored.")
+    if "arms" in record and (arms := _read_arms(record["arms"], notes)):
+        changes["arms"] = arms
+    # Settings such as low and high are valid only together, so those refused are tried again.
+    errors: dict[str, ValueError] = {}
+    while changes:
+        errors.clear()
+        for name, value in changes.items():
+            try:
+                scenario = scenario.replace(**{name: value})
+            except ValueError as error:
+                errors[name] = error
+        if len(errors) == len(changes):
+            break
+        changes = {name: changes[name] for name in errors}
+    for name, problem in errors.items():
+        kept = "The arms were not loaded." if name == "arms" else f"{name} was not loaded."
+        notes.append(f"{_short(problem)} {kept}")
+    if len(notes) > _MAX_NOTES:
+        notes[_MAX_NOTES:] = [f"There are {len(notes) - _MAX_NOTES} more faults."]
+    return Loaded(scenario, notes)
+
+
+def to_query(scenario: Scenario) -> str:
+    """The seed, and what differs from the paper's instance. Arms that do not fit are left out."""
+    default = Scenario()
+    pairs = _arm_pairs(scenario) if fits_in_link(scenario) else [("arms", "omitted")]
+    for name in _SETTINGS:
+        if (value := getattr(scenario, name)) != getattr(default, name) or name == "seed":
+            pairs.append((name, as_text(value)))
+    return urlencode(pairs, safe=":,")
+
+
+def fits_in_link(scenario: Scenario) -> bool:
+    if any(arm.is_data for arm in scenario.arms):
+        return False
+    return len(urlencode(_arm_pairs(scenario), safe=":,")) <= MAX_QUERY
+
+
+def from_query(query: str) -> Loaded:
+    """Read `to_query`'s form. `preset=KEY` starts from that preset instead of the paper's."""
+    pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)
+    given, base, notes = dict(pairs), None, []
+    if (key := given.pop("preset", None)) in PRESETS:
+        base = PRESETS[key].scenario
+    elif key is not None:
+        notes.append(f"preset must be one of {', '.join(PRESETS)}, not {key!r:.40}.")
+    if given.pop("arms", None) is not None:
+        notes.append("This link's arms were too large to go in it; load the scenario's file.")
+    arms = [_parse_arm(text) for name, text in pairs if name == "arm"]
+    for index, arm in enumerate(arms, 1):
+        arm["label"] = given.pop(f"label{index}", "")
+    record = {name: from_text(text) for name, text in given.items() if name != "arm"}
+    scenario, more = from_record(record | ({"arms": arms} if arms else {}), base)
+    return Loaded(scenario, notes + more)
+
+
+def as_text(value: Any) -> str:
+    """The shortest text that `from_text` reads back exactly."""
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0").replace("e+", "e")
+    return str(value).lower()
+
+
+def from_text(text: str) -> Any:
+    """A number, true, false or none; or else the text itself, for a check to name."""
+    for kind in (int, float):
+        try:
+            return kind(text.replace("−", "-"))
+        except ValueError:
+            continue
+    return _WORDS.get(text.strip().lower(), text)
+
+
+def _arm_record(arm: ArmSpec) -> dict[str, Any]:
+    record: dict[str, Any] = {"kind": arm.kind, **({"label": arm.label} if arm.label else {})}
+    if arm.data is not None:
+        record["values"] = arm.data.values.tolist()
+        if arm.data.weights is not None:
+            record["weights"] = arm.data.weights.tolist()
+    return record | dict(arm.parameters)
+
+
+def _arm_pairs(scenario: Scenario) -> list[tuple[str, str]]:
+    if scenario.arms == Scenario().arms:
+        return []
+    pairs = []
+    for index, arm in enumerate(scenario.arms, 1):
+        lists = [arm.numbers] if arm.data is None else [arm.data.values, arm.data.weights]
+        parts = [",".join(map(as_text, numbers)) for numbers in lists if numbers is not None]
+        pairs.append(("arm", ":".join([arm.kind, *parts])))
+        if arm.label:
+            pairs.append((f"label{index}", arm.label))
+    return pairs
+
+
+def _parse_arm(text: str) -> dict[str, Any]:
+    kind, *parts = text.split(":")
+    lists = [[from_text(item) for item in part.split(",")] for part in parts if part]
+    if kind == VALUES:
+        names, given = ["values", "weights"], list[Any](lists)
+    else:
+        names = [one.name for one in KINDS[kind].parameters] if kind in KINDS else []
+        given = [item for items in lists for item in items]
+    names += [f"item {index + 1}" for index in range(len(names), len(given))]
+    return {"kind": kind, **dict(zip(names, given, strict=False))}
+
+
+def _read_arms(records: Any, notes: list[str]) -> list[ArmSpec]:
+    if not isinstance(records, list) or not records:
+        notes.append("arms must be a list of arms. The arms were not loaded.")
+        return []
+    if len(records) > MAX_ARMS:
+        notes.append(f"There are {len(records):,} arms; only the first {MAX_ARMS} were loaded.")
+    arms = []
+    for index, record in enumerate(records[:MAX_ARMS], 1):
+        faults: list[str] = []
+        try:
+            arms.append(_read_arm(record, faults))
+        except ValueError as error:
+            faults = [f"{_short(error)} The arm was left out."]
+        notes += [f"Arm {index}: {fault}" for fault in faults]
+    return arms
+
+
+def _read_arm(record: Any, faults: list[str]) -> ArmSpec:
+    if not isinstance(record, dict):
+        raise ValueError('an arm must be an object with a "kind".')
+    rest = dict(record)
+    kind = rest.pop("kind", None)
+    kept = {"values": rest.pop("values", [])} if kind == VALUES else {}
+    arm = ArmSpec.of(kind, **kept)
+    known = ["label", "weights"] if kind == VALUES else ["label", *arm.parameters]
+    for name, value in rest.items():
+        if name not in known:
+            faults.append(f"{name!r:.40} is not a parameter of {kind}, and was ignored.")
+            continue
+        try:
+            arm = ArmSpec.of(kind, **kept | {name: value})
+            kept[name] = value
+        except ValueError as error:
+            faults.append(f"{_short(error)} Its default was used.")
+    return arm
+
+
+def _short(error: ValueError) -> str:
+    text = str(error)
+    return text if len(text) <= _MAX_NOTE else text[:_MAX_NOTE] + "…"

@@ -1,0 +1,96 @@
+"""Colours, line widths and type sizes, for light and dark pages and for a projector."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+FONT = "Roboto, system-ui, sans-serif"
+
+# Okabe and Ito's colour-blind-safe hues, deepened for white and lifted for a dark ground.
+_ON_LIGHT = ("#0072b2", "#d55e00", "#009e73", "#b8569a", "#c98a00", "#3d9fd6", "#5d4a9c", "#6b7280")
+_ON_DARK = ("#56b4e9", "#ff8a47", "#2fcf9f", "#e592c3", "#f0d442", "#a5dcf7", "#a996f0", "#aab2bf")
+# Five dashes and seven markers against eight colours: no two of 32 arms look alike.
+_DASHES = ("solid", (9, 4), (2, 3), (9, 3, 2, 3), (16, 5))
+_MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex", "star")
+
+
+@dataclass(frozen=True)
+class Look:
+    """How plots are drawn just now."""
+
+    dark: bool = False
+    projector: bool = False
+
+    def colour(self, arm: int) -> str:
+        return (_ON_DARK if self.dark else _ON_LIGHT)[arm % len(_ON_LIGHT)]
+
+    def dash(self, arm: int) -> Any:
+        dash = _DASHES[arm % len(_DASHES)]
+        stretch = 2 if self.projector else 1
+        return dash if isinstance(dash, str) else " ".join(str(stretch * n) for n in dash)
+
+    def marker(self, arm: int) -> str:
+        return _MARKERS[arm % len(_MARKERS)]
+
+    def line(self, arm: int) -> dict[str, Any]:
+        """Options for an arm's curve."""
+        return {"color": self.colour(arm), "line_dash": self.dash(arm), "line_width": self.width}
+
+    def points(self, arm: int) -> dict[str, Any]:
+        """Options for an arm's markers."""
+        return {"color": self.colour(arm), "marker": self.marker(arm), "size": self.size}
+
+    def text(self, colour: str | None = None) -> dict[str, Any]:
+        """Options for `Labels`."""
+        return {
+            "text_color": colour or self.ink,
+            "text_font": {"value": FONT},
+            "text_font_size": self.font_size,
+        }
+
+    @property
+    def ink(self) -> str:
+        """Text, and marks that belong to no arm."""
+        return "#e8ebf0" if self.dark else "#1c2430"
+
+    @property
+    def muted(self) -> str:
+        """Guides, thresholds and axes."""
+        return "#9aa4b2" if self.dark else "#5b6676"
+
+    @property
+    def faint(self) -> str:
+        """Grid lines and shaded regions."""
+        return "#2c3440" if self.dark else "#e8ecf1"
+
+    @property
+    def paper(self) -> str:
+        """The ground of a plot."""
+        return "#1a2029" if self.dark else "#ffffff"
+
+    @property
+    def accent(self) -> str:
+        """The one thing in a plot that must not be missed."""
+        return "#ff6b81" if self.dark else "#c2183c"
+
+    @property
+    def width(self) -> float:
+        return 4.5 if self.projector else 2.5
+
+    @property
+    def thin(self) -> float:
+        return 2.5 if self.projector else 1.25
+
+    @property
+    def size(self) -> float:
+        return 14 if self.projector else 9
+
+    @property
+    def font_size(self) -> str:
+        return "17px" if self.projector else "13px"
+
+
+def plain(text: str, most: int = 40) -> str:
+    """A user's text, cut to fit an axis or a legend, in a form that Bokeh does not typeset."""
+    text = text if len(text) <= most else text[: most - 1] + "…"
+    return re.sub(r"([$\\])(?=[$\[\]()])", "\\1\u200b", text)

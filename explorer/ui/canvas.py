@@ -1,0 +1,151 @@
+"""A HoloViews plot that is rendered once, and afterwards only told what has changed.
+
+HoloViews' own update takes about 11 ms for each layer, changed or not. Here a new plot of the same
+structure costs a comparison for each layer, and sends only the columns, colours, labels and limits
+that differ.
+"""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.models import Range1d
+
+from explorer.ui.structure import Layer, Outline, outline
+
+_PADDING = 0.05
+_COORDINATES = ("x", "x0", "x1", "xs", "left", "right"), ("y", "y0", "y1", "ys", "bottom", "top")
+
+
+class Canvas:
+    """`figure` is the Bokeh figure."""
+
+    def __init__(self, plot: Any) -> None:
+        self._outline = outline(plot)
+        self._plot = hv.renderer("bokeh").get_plot(self._outline.overlay)
+        self.figure = self._plot.state
+        self.figure.update(sizing_mode="stretch_both", margin=0)
+        self._subplots = list(self._plot.subplots.values())
+        # HoloViews skips some empty layers, and cannot fill them in later.
+        self._streams = self._outline.streams and len(self._subplots) == len(self._outline.layers)
+        if self._streams:
+            for subplot, layer in zip(self._subplots, self._outline.layers, strict=True):
+                if renderer := subplot.handles.get("glyph_renderer"):
+                    renderer.name = layer.name
+            self._set_axes(self._outline)
+
+    def update(self, plot: Any) -> bool:
+        """Show `plot` in the same figure. False means that it needs a new one."""
+        new = outline(plot)
+        if not self._streams or new.structure != self._outline.structure:
+            return False
+        for subplot, old, layer in zip(
+            self._subplots, self._outline.layers, new.layers, strict=True
+        ):
+            if layer.element is not old.element:
+                self._stream(subplot, layer)
+                self._restyle(subplot, old, layer)
+        self._set_axes(new)
+        self._outline = new
+        return True
+
+    def close(self) -> None:
+        self._plot.cleanup()
+
+    def _stream(self, subplot: Any, layer: Layer) -> None:
+        element = layer.element
+        if isinstance(element, hv.VLine | hv.HLine):
+            subplot.handles["glyph"].location = element.data
+            return
+        ranges, style = {}, {}
+        if layer.needs_ranges:
+            ranges = hv.core.util.match_spec(element, subplot.compute_ranges(element, None, None))
+            style = dict(subplot.style[subplot.cyclic_index])
+        subplot.current_frame, subplot.static_source = element, False
+        data, _, style = subplot.get_data(element, ranges, style)
+        if layer.needs_ranges:
+            subplot._apply_transforms(element, data, ranges, style)
+        source = subplot.handles["source"]
+        data = subplot._postprocess_data(data)
+        changed = {k: v for k, v in data.items() if not _same(v, source.data.get(k))}
+        # A copy, since the caller may go on to change its array in place.
+        changed = {k: v.copy() if isinstance(v, np.ndarray) else v for k, v in changed.items()}
+        if changed and _length(data) == _length(source.data):
+            source.data.update(changed)
+        elif changed:
+            blank = {name: np.full(_length(data), np.nan) for name in source.data}
+            source.data = blank | data | changed
+
+    def _restyle(self, subplot: Any, old: Layer, new: Layer) -> None:
+        glyph, renderer = subplot.handles["glyph"], subplot.handles.get("glyph_renderer")
+        if new.style != old.style:
+            for name, value in new.glyph_properties().items():
+                if name == "visible":
+                    (renderer or glyph).visible = value
+                elif name in glyph.properties():
+                    setattr(glyph, name, value)
+        if new.name != old.name and renderer is not None:
+            renderer.name = new.name
+            for legend in self.figure.legend:
+                for item in legend.items:
+                    if renderer in item.renderers:
+                        item.label = {"value": new.element.label}
+
+    def _set_axes(self, new: Outline) -> None:
+        for index, letter in enumerate("xy"):
+            if (label := new.axes.get(f"{letter}label")) is not None:
+                self._plot.handles[f"{letter}axis"].axis_label = label
+            span = self._plot.handles[f"{letter}_range"]
+            if not isinstance(span, Range1d):
+                continue
+            limits = [_finite(end) for end in new.axes.get(f"{letter}lim") or (None, None)]
+            if None in limits:
+                found = self._extent(index, bool(new.fixed.get(f"log{letter}")))
+                limits = [f if end is None else end for end, f in zip(limits, found, strict=True)]
+            if new.fixed.get(f"invert_{letter}axis"):
+                limits.reverse()
+            if limits[0] != limits[1]:
+                span.update(start=limits[0], end=limits[1])
+
+    def _extent(self, axis: int, log: bool) -> tuple[float, float]:
+        """The range of what is drawn along an axis, with a margin."""
+        columns = [np.empty(0)]
+        for subplot in self._subplots:
+            glyph, source = subplot.handles.get("glyph"), subplot.handles.get("source")
+            names = (*_COORDINATES[axis], *(("base",), ("lower", "upper"))[axis])
+            for name in names if source is not None and subplot.apply_ranges else ():
+                field = getattr(glyph, name, None)
+                field = getattr(field, "field", field)
+                if isinstance(field, str) and field in source.data:
+                    columns += _flat(source.data[field])
+        values = np.concatenate(columns)
+        values = values[np.isfinite(values)]
+        values = np.log10(values[values > 0]) if log else values
+        low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
+        margin = _PADDING * (high - low) or max(abs(low) * _PADDING, 0.5 if log or not low else 0)
+        low, high = low - margin, high + margin
+        return (10 ** max(low, -307), 10 ** min(high, 308)) if log else (low, high)
+
+
+def _finite(value: Any) -> float | None:
+    return float(value) if value is not None and np.isfinite(value) else None
+
+
+def _flat(column: Any) -> list[np.ndarray]:
+    if len(column) and isinstance(column[0], list | np.ndarray):
+        return [array for part in column for array in _flat(part)]
+    return [np.asarray(column, dtype=float)]
+
+
+def _length(data: Any) -> int:
+    return len(next(iter(data.values()), ()))
+
+
+def _same(new: Any, old: Any) -> bool:
+    if old is None or len(new) != len(old):
+        return False
+    if isinstance(new, np.ndarray) and isinstance(old, np.ndarray) and new.dtype.kind in "fiub":
+        return new.dtype == old.dtype and new.tobytes() == old.tobytes()
+    if len(new) and isinstance(new[0], list | np.ndarray):
+        return all(isinstance(b, type(a)) and _same(a, b) for a, b in zip(new, old, strict=True))
+    return list(new) == list(old)

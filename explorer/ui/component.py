@@ -1,0 +1,27 @@
+"""The base of the page's own small components, whose scripts and styles are in `web/`.
+
+They write text with `textContent`, so a user's words are never markup. Unlike Panel's panes, they
+change without making Bokeh lay the page out again.
+"""
+
+from importlib.resources import files
+from typing import Any, ClassVar
+
+from panel.custom import JSComponent
+
+
+def asset(name: str) -> str:
+    return (files("explorer.ui") / "web" / name).read_text(encoding="utf-8")
+
+
+def script(name: str) -> str:
+    return asset("dom.js") + asset(f"{name}.js")
+
+
+class Component(JSComponent):
+    _stylesheets: ClassVar[list[Any]] = [asset("components.css")]
+    _debounce = 0  # Panel would wait 50 ms before it reports a change
+    __abstract = True
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**{"margin": 0, "sizing_mode": "stretch_width"} | params)

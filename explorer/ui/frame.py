@@ -1,0 +1,137 @@
+"""The page around the views: header, tabs, sidebar, keys, and the link in the address bar."""
+
+import importlib
+from typing import Any, ClassVar
+from urllib.parse import parse_qsl, urlencode
+
+import param
+from panel.custom import Child
+
+from explorer import checks
+from explorer.data import scenario_formats as formats
+from explorer.data.scenario import Scenario
+from explorer.ui.base import View
+from explorer.ui.blocks import Note, stack
+from explorer.ui.component import Component, asset, script
+from explorer.ui.messages import messages
+from explorer.ui.session import Latest, log
+from explorer.ui.settings import Settings
+from explorer.ui.state import State
+from explorer.ui.views import VIEWS
+from explorer.ui.widgets import material_theme
+
+_SHOWN = ("tab", "theme", "projector")
+
+
+def build_view(name: str, state: State) -> View:
+    _, module, kind = VIEWS[checks.choice("view", name, VIEWS)]
+    view = getattr(importlib.import_module(f"explorer.ui.views.{module}"), kind)(state)
+    state.views[name] = view
+    return view
+
+
+def state_from_link(query: str, start: Scenario | None = None) -> State:
+    """The state that a link describes. One that holds no scenario opens on `start`."""
+    pairs = parse_qsl(query, keep_blank_values=True)
+    # Bokeh adds arguments of its own.
+    settings = [
+        pair for pair in pairs if pair[0] not in _SHOWN and not pair[0].startswith("bokeh-")
+    ]
+    scenario, notes = formats.from_query(urlencode(settings))
+    if start is not None and (not settings or ("arms", "omitted") in settings):
+        scenario, notes = start, []
+    shown = {}
+    for name, text in pairs:
+        if name in _SHOWN:
+            allowed = {"projector": ["true", "false"], "theme": ["light", "dark"]}.get(name, VIEWS)
+            try:
+                shown[name] = formats.from_text(checks.choice(name, text[:40], allowed))
+            except ValueError as error:
+                notes.append(str(error))
+    return State(scenario, notes=notes, **shown)
+
+
+class Frame(Component):
+    """The whole page for one state."""
+
+    sidebar = Child()
+    main = Child()
+    tabs = param.List([[name, title] for name, (title, *_) in VIEWS.items()])
+    tab = param.Selector(objects=list(VIEWS))
+    theme = param.Selector(objects=["light", "dark"])
+    projector = param.Boolean()
+    query = param.String()
+    link_note = param.String()
+    served = param.Boolean()
+    most_bytes = param.Integer(formats.MAX_FILE_BYTES)
+    theme_config = param.Dict(doc="Material widgets take their theme from their ancestors.")
+
+    _esm = script("frame")
+    _stylesheets: ClassVar[list[Any]] = [asset("frame.css")]
+
+    def __init__(self, state: State) -> None:
+        super().__init__(
+            sidebar=Settings(state).__panel__(),
+            main=stack(messages(state)),
+            served=state.session.served,
+        )
+        self._state, self._pieces = state, list[str]()
+        self._opened: dict[str, Any] = {}
+        self._files = Latest(state.session, lambda message: state.param.update(notes=[message]))
+        state.param.watch(self._show, ["scenario", *_SHOWN])
+        self._show()
+        self.param.watch(self._tell, list(_SHOWN))
+
+    def _tell(self, *events: Any) -> None:
+        self._state.param.update({event.name: event.new for event in events})
+
+    def _show(self, *_: Any) -> None:
+        state = self._state
+        shown = {name: getattr(state, name) for name in _SHOWN}
+        extra = {k: formats.as_text(v) for k, v in shown.items() if v != State.param[k].default}
+        too_large = "It cannot hold arms this large: save the scenario and send the file."
+        self.param.update(
+            query="&".join(filter(None, [formats.to_query(state.scenario), urlencode(extra)])),
+            link_note="" if formats.fits_in_link(state.scenario) else too_large,
+            theme_config=material_theme(state.projector),
+            **shown,
+        )
+        self._open(state.tab)
+
+    def _open(self, tab: str) -> None:
+        if tab not in self._opened:
+            try:
+                self._opened[tab] = build_view(tab, self._state)
+            except Exception as error:
+                log.exception("The %s view could not be built.", tab)
+                text = f"This view could not be built ({type(error).__name__}: {error})."
+                self._opened[tab] = Note(text, "error")
+            self.main.append(self._opened[tab])
+        for name, view in self._opened.items():
+            if isinstance(view, Note):
+                view.visible = name == tab
+            else:
+                view.__panel__().visible = view.shown = name == tab
+
+    def _handle_msg(self, message: Any) -> None:
+        state, action = self._state, message["do"]
+        if action in ("play", "step"):
+            state.param.trigger(f"{action}_key")
+        elif action == "save":
+            scenario = state.scenario
+            self._files.submit(lambda: formats.to_json(scenario), self._send_msg)
+        elif action == "load":
+            self._receive(message["text"], message["first"], message["last"])
+
+    def _receive(self, piece: str, first: bool, last: bool) -> None:
+        if first:
+            self._pieces = []
+        if sum(map(len, self._pieces)) <= formats.MAX_FILE_BYTES:
+            self._pieces.append(piece)
+        if last:
+            pieces, self._pieces = self._pieces, []
+            self._files.submit(lambda: formats.from_json("".join(pieces)), self._adopt)
+
+    def _adopt(self, loaded: formats.Loaded) -> None:
+        self._state.notes = loaded.notes
+        self._state.load(loaded.scenario)

@@ -1,0 +1,40 @@
+"""Serve the page."""
+
+import warnings
+from typing import Any
+from urllib.parse import urlencode
+
+import panel as pn
+
+from explorer.bounds import ConvergenceWarning, OutsideClassWarning
+from explorer.data.scenario import Scenario
+from explorer.ui.frame import Frame, state_from_link
+
+TITLE = "KLinf explorer"
+_LARGEST_MESSAGE = 150 * 2**20
+
+
+def app(start: Scenario | None = None) -> Frame:
+    """One visitor's page, opened on what their link holds, or else on `start`."""
+    pn.extension("mathjax")
+    for category in (OutsideClassWarning, ConvergenceWarning):  # the page says these itself
+        warnings.filterwarnings("ignore", category=category)
+    query = urlencode(pn.state.session_args, doseq=True)
+    return Frame(state_from_link(query, start))
+
+
+def serve(
+    scenario: Scenario | None = None,
+    *,
+    port: int = 5006,
+    address: str = "localhost",
+    show: bool = True,
+    **options: Any,
+) -> Any:
+    """Serve the page until interrupted. `options` go to `panel.serve`."""
+
+    def page() -> Frame:
+        return app(scenario)
+
+    options.setdefault("websocket_max_message_size", _LARGEST_MESSAGE)
+    return pn.serve({"/": page}, port=port, address=address, show=show, title=TITLE, **options)

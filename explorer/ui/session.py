@@ -1,0 +1,118 @@
+"""One visitor's place on the event loop, and quick work done off it."""
+
+import asyncio
+import contextlib
+import logging
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import panel as pn
+from panel.io.state import set_curdoc
+
+log = logging.getLogger("explorer")
+_threads = ThreadPoolExecutor(4, thread_name_prefix="explorer-quick")
+
+
+def describe(error: BaseException) -> str:
+    """A ValueError is already a sentence for the user. Anything else is a fault, and is logged."""
+    if isinstance(error, ValueError):
+        return str(error)
+    log.error("A computation failed.", exc_info=error)
+    return f"This could not be computed ({type(error).__name__}: {error})."
+
+
+class Session:
+    """Brings results to the event loop, and releases everything when the visitor leaves."""
+
+    def __init__(self) -> None:
+        document = pn.state.curdoc
+        self.document = document if document and document.session_context else None
+        self.served, self.closed = self.document is not None, False
+        self.loop: asyncio.AbstractEventLoop | None = None
+        with contextlib.suppress(RuntimeError):
+            self.loop = asyncio.get_running_loop()
+        self._thread = threading.get_ident()
+        self._closers: list[Callable[[], object]] = []
+        if self.document is not None:
+            self.document.on_session_destroyed(lambda _: self.close())
+
+    def soon(self, callback: Callable[[], object]) -> None:
+        """From any thread: call this on the event loop, and send its changes as one message."""
+        document = self.document
+
+        def locked() -> None:
+            if not self.closed:
+                with set_curdoc(document), pn.io.unlocked():
+                    callback()
+
+        if self.closed:
+            return
+        if document is not None:
+            document.add_next_tick_callback(locked)
+        elif self.loop is not None and threading.get_ident() != self._thread:
+            self.loop.call_soon_threadsafe(callback)
+        else:
+            callback()
+
+    def on_close(self, callback: Callable[[], object]) -> None:
+        self._closers.append(callback)
+
+    def close(self) -> None:
+        self.closed = True
+        while self._closers:
+            self._closers.pop()()
+        self.document = None
+
+
+class Latest:
+    """Quick computations of which only the newest matters.
+
+    One runs at a time, in a thread, and a newer request replaces any that still waits. With no
+    server they run at once, so that the next line of a notebook sees the result.
+    """
+
+    def __init__(self, session: Session, on_error: Callable[[str], object]) -> None:
+        self._session, self._on_error = session, on_error
+        self._waiting: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
+        self._wanted = self.busy = False
+
+    def submit(
+        self, compute: Callable[[], Any], apply: Callable[[Any], object], *, interim: bool = False
+    ) -> None:
+        """Call `apply(compute())`. With `interim`, the result already under way is applied too,
+        so that plots keep moving while a slider is dragged."""
+        self._waiting = compute, apply
+        self._wanted &= interim
+        if not self.busy:
+            self._start()
+
+    def cancel(self) -> None:
+        self._waiting, self._wanted = None, False
+
+    def _start(self) -> None:
+        if self._waiting is None or self._session.closed:
+            return
+        (compute, apply), self._waiting = self._waiting, None
+        self._wanted = self.busy = True
+
+        def work() -> None:
+            try:
+                outcome = apply, compute()
+            except Exception as error:
+                outcome = self._on_error, describe(error)
+            self._session.soon(lambda: self._finish(*outcome))
+
+        if self._session.served:
+            _threads.submit(work)
+        else:
+            work()
+
+    def _finish(self, apply: Callable[[Any], object], result: Any) -> None:
+        try:
+            if self._wanted:
+                apply(result)
+        finally:
+            self.busy = False
+            self._start()

@@ -1,0 +1,13 @@
+"""The views, in the order of their tabs. Each is imported when its tab is first opened."""
+
+# name in links and notebooks: (tab's title, module in this package, class)
+VIEWS: dict[str, tuple[str, str, str]] = {
+    "geometry": ("Geometry", "geometry", "Geometry"),
+    "live": ("Live run", "live", "LiveRun"),
+    "cost": ("Cost", "cost", "Cost"),
+    "impossibility": ("Why a bound", "impossibility", "Impossibility"),
+    "guarantees": ("Guarantees", "guarantees", "Guarantees"),
+    "race": ("Race", "race", "Race"),
+    "your_data": ("Your data", "your_data", "YourData"),
+    "lessons": ("Lessons", "lessons", "Lessons"),
+}

@@ -1,0 +1,50 @@
+"""Material widgets in the page's compact style."""
+
+from typing import Any
+
+import panel_material_ui as pmui
+
+
+def material_theme(projector: bool) -> dict[str, Any]:
+    def theme(primary: str, paper: str, ink: str) -> dict[str, Any]:
+        return {
+            "palette": {
+                "primary": {"main": primary},
+                "background": {"paper": paper},
+                "text": {"primary": ink},
+            },
+            "typography": {
+                "fontSize": 15 if projector else 12.5,
+                "button": {"textTransform": "none"},
+            },
+            "shape": {"borderRadius": 6},
+            "components": {
+                "MuiButton": {"defaultProps": {"disableElevation": True}},
+                "MuiOutlinedInput": {
+                    "defaultProps": {"notched": True},
+                    "styleOverrides": {"input": {"padding": "7px 10px"}},
+                },
+                "MuiInputLabel": {"defaultProps": {"shrink": True}},
+            },
+        }
+
+    return {
+        "light": theme("#0b63a5", "#ffffff", "#1c2430"),
+        "dark": theme("#6cb8f0", "#1a2029", "#e8ebf0"),
+    }
+
+
+def compact(kind: Any, **params: Any) -> Any:
+    """A small widget with no margin, whose changes reach Python without Panel's 50 ms wait."""
+    small = {"size": "small"} if "size" in kind.param else {}
+    widget = kind(**{"margin": 0} | small | params)
+    widget._debounce = 0
+    return widget
+
+
+def field(label: str, kind: Any = pmui.TextInput, **params: Any) -> Any:
+    """A compact widget that shares the width of its row."""
+    styles = {"flex": "1 1 0", "min-width": "0"}
+    return compact(
+        kind, label=label, sizing_mode="stretch_width", width=None, styles=styles, **params
+    )

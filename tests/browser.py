@@ -1,0 +1,182 @@
+"""A real server and a real browser, for tests and for benchmarks."""
+
+import contextlib
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from pathlib import Path
+from urllib.parse import urlsplit
+
+ROOT = Path(__file__).resolve().parents[1]
+PATIENCE = 90  # seconds: a first start compiles
+
+_FIND = """
+const figures = () => [...Bokeh.index.all_views()].filter(
+  (view) => view.model.renderers && view.model.name && view.el.getClientRects().length)
+const figure = (title) => figures().find((view) => view.model.name.includes(title))
+const plain = (column) => Array.from(column, (v) => v?.length >= 0 && !v.trim ? plain(v) : v)
+"""
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Server:
+    """`panel serve` on a free loopback port, for the length of a `with` block."""
+
+    def __init__(self, script="apps/explorer.py", *arguments):
+        port = free_port()
+        self.url = f"http://127.0.0.1:{port}/{Path(script).stem}"
+        self._command = [sys.executable, "-m", "panel", "serve", str(script), *arguments]
+        self._command += ["--address=127.0.0.1", f"--port={port}"]
+        self._command += [f"--allow-websocket-origin=127.0.0.1:{port}"]
+        self._ready = f"http://127.0.0.1:{port}/static/js/bokeh.min.js"
+
+    def __enter__(self):
+        self._folder = tempfile.TemporaryDirectory()
+        self._log = Path(self._folder.name, "server.log")
+        with self._log.open("wb") as log:
+            self.process = subprocess.Popen(self._command, cwd=ROOT, stdout=log, stderr=log)
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        deadline = time.monotonic() + PATIENCE
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with contextlib.suppress(OSError), direct.open(self._ready, timeout=5):
+                return self
+            time.sleep(0.1)
+        log = self.log()
+        self.__exit__()
+        raise RuntimeError(f"The server did not start:\n{log}")
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        try:
+            self.process.wait(10)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+        self._folder.cleanup()
+
+    def log(self):
+        return self._log.read_text(errors="replace")
+
+
+@contextlib.contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium())
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+class Visitor:
+    """One tab on the page. `page` is Playwright's; `faults` are errors and outside requests."""
+
+    def __init__(self, browser, url, size=(1280, 720)):
+        self.url, self.faults = url, []
+        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self.context.set_default_timeout(PATIENCE * 1000)
+        self.context.route(self._is_outside, self._refuse)
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.faults.append(f"{error}\n{error.stack}"))
+        self.page.on("console", self._heard)
+
+    def _is_outside(self, url):
+        return url.startswith("http") and urlsplit(url).netloc != urlsplit(self.url).netloc
+
+    def _refuse(self, route):
+        self.faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def _heard(self, message):
+        if message.type == "error":
+            self.faults.append(f"console: {message.text} ({message.location['url']})")
+
+    def open(self, query=""):
+        """Load the page, as with "tab=cost&preset=bernoulli", and wait until it is solved."""
+        self.page.goto(f"{self.url}?{query}")
+        self.page.locator(".arm", has_text="mean").first.wait_for(state="attached")
+        return self
+
+    def close(self):
+        self.context.close()
+
+    def open_tab(self, title):
+        self.page.get_by_role("tab", name=title).click()
+
+    def enter(self, label, text):
+        """Type into the field with exactly this label."""
+        field = self.page.get_by_label(label, exact=True).locator("visible=true")
+        field.fill(str(text))
+        field.press("Enter")
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option).click()
+
+    def see(self, text):
+        """Wait for this text or pattern to be visible, and return its element."""
+        found = self.page.get_by_text(text).locator("visible=true").first
+        found.wait_for()
+        return found
+
+    def caption(self, title):
+        """The sentence of the visible chart whose title holds `title`, as a locator."""
+        heading = self.page.locator(".heading", has=self.page.locator("h3", has_text=title))
+        return heading.locator(".caption").locator("visible=true").first
+
+    def wait_for_chart(self, title):
+        self.page.wait_for_function(
+            f"(t) => {{ {_FIND}; return figure(t)?.has_finished() }}", arg=title
+        )
+
+    def chart_data(self, title):
+        """{layer: {column: list}} as the browser has it. A layer is named by its label, or else
+        by its kind and place, as in "Curve 0"."""
+        return self._with_chart(
+            title,
+            """Object.fromEntries(view.model.renderers.filter((r) => r.data_source).map((r) => [
+                 r.name, Object.fromEntries(
+                   Object.entries(r.data_source.data).map(([k, v]) => [k, plain(v)]))]))""",
+        )
+
+    def click_chart(self, title, x, y=None):
+        """Click at data coordinates; by default half-way up."""
+        self._with_chart(title, "view.el.scrollIntoView({block: 'nearest'})")
+        left, top = self._with_chart(
+            title,
+            """[view.el.getBoundingClientRect().left + view.frame.x_scale.compute(given[0]),
+                view.el.getBoundingClientRect().top + (given[1] === null
+                  ? view.frame.bbox.vcenter : view.frame.y_scale.compute(given[1]))]""",
+            [x, y],
+        )
+        self.page.mouse.click(left, top)
+
+    def until(self, condition, seconds=30):
+        """Poll `condition()` until it is true, and return it."""
+        deadline = time.monotonic() + seconds
+        while not (found := condition()):
+            assert time.monotonic() < deadline, f"still false after {seconds} s; {self.faults}"
+            self.page.wait_for_timeout(50)
+        return found
+
+    def _with_chart(self, title, expression, given=None):
+        self.wait_for_chart(title)
+        return self.page.evaluate(
+            f"([t, given]) => {{ {_FIND}; const view = figure(t); return {expression} }}",
+            [title, given],
+        )
