@@ -13,6 +13,7 @@ from explorer.checks import Floats
 from explorer.data.classes import class_to_dict
 from explorer.data.experiment import Experiment
 from explorer.data.reading import ArmData
+from explorer.data.reading.errors import listed
 from explorer.data.sensitivity import Sensitivity, bound_sensitivity
 from explorer.data.suggestion import MARGIN, Suggestion, suggest_bound
 from explorer.data.verdict import Verdict
@@ -118,6 +119,11 @@ def analyse(
     Without a family, it takes the moment class that the data suggest for `eps` and `centre`.
     A refuted B gives no warning here, since whoever shows the verdict shows that it is void.
     """
+    if len(data) < 2:
+        raise ValueError(
+            f"Only the arm {listed(list(data))} has values, and a comparison needs two; "
+            "check the data, or choose other columns."
+        )
     fitted = None
     if from_data := family is None:
         fitted = suggest_bound(data, eps, centre)

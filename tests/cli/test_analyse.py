@@ -67,7 +67,7 @@ def test_a_void_verdict_names_no_arm(command):
         (CLEAR, ["--low", "0", "--high", "9", "--B", "3"], "only one kind"),
         (CLEAR, ["--low", "0", "--high", "5"], "'A'.* 6 is outside"),
         (CLEAR, ["--B", "nan"], "finite"),
-        ("arm,value\nA,1\nA,2\n", [], "between 2"),
+        ("arm,value\nA,1\nA,2\n", [], "Only the arm 'A'"),
         ("g,h,x value=,y\n" + "A,C,1,2\nB,D,3,5\n" * 5, [], "'x value='.* --arm and --value"),
     ],
 )
