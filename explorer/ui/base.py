@@ -74,7 +74,7 @@ class View(pn.viewable.Viewer):
         names: dict[Any, list[str]] = {}
         for source in sources:
             parameter = self.state.param[source] if isinstance(source, str) else source
-            names.setdefault(parameter.owner, []).append(parameter.name)
+            names.setdefault(parameter.owner, []).append(str(parameter.name))
         for owner, watched in names.items():
             owner.param.watch(partial(self._fall_due, callback), watched)
         self._fall_due(callback)

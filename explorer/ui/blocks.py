@@ -43,7 +43,7 @@ class Tiles(Component):
 
     _esm = script("tiles")
 
-    def show(self, *tiles: Sequence[str]) -> None:
+    def show(self, *tiles: Sequence[str]) -> None:  # type: ignore[override]
         """Each tile is (label, value) or (label, value, note)."""
         self.items = [list(tile) for tile in tiles]
 
@@ -52,7 +52,7 @@ class Note(Component):
     """Plain text. It takes no room while it is empty."""
 
     text = param.String()
-    tone = param.Selector(objects=["plain", "info", "success", "warning", "error"])
+    tone: Any = param.Selector(objects=["plain", "info", "success", "warning", "error"])
     action = param.String(doc="The text of a button beside it, if there is one.")
 
     _esm = script("note")
@@ -61,7 +61,7 @@ class Note(Component):
         super().__init__(text=text, tone=tone, visible=bool(text), **params)
         self._on_action: Callable[[], object] | None = None
 
-    def show(
+    def show(  # type: ignore[override]
         self,
         text: str,
         tone: str | None = None,

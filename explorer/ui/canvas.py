@@ -24,7 +24,8 @@ class Canvas:
         self._outline = outline(plot)
         self._plot = hv.renderer("bokeh").get_plot(self._outline.overlay)
         self.figure = self._plot.state
-        self.figure.update(sizing_mode="stretch_both", margin=0)
+        # With WebGL, which HoloViews prefers, curves go missing under text.
+        self.figure.update(sizing_mode="stretch_both", margin=0, output_backend="canvas")
         self._subplots = list(self._plot.subplots.values())
         # HoloViews skips some empty layers, and cannot fill them in later.
         self._streams = self._outline.streams and len(self._subplots) == len(self._outline.layers)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 import panel as pn
@@ -14,7 +14,7 @@ from explorer.ui.canvas import Canvas
 from explorer.ui.component import Component, script
 from explorer.ui.structure import to_frame
 
-Table = pd.DataFrame | Callable[[], pd.DataFrame] | None
+Table: TypeAlias = pd.DataFrame | Callable[[], pd.DataFrame] | None
 
 _CARD = {
     "background": "var(--ex-paper, #fff)",
@@ -43,7 +43,7 @@ class ChartHeading(Component):
         self._send_msg({"kind": wanted, "name": f"{name}.{wanted}", "text": text})
 
 
-class Chart(pn.viewable.Viewer):
+class Chart:
     """Made by `View.chart`. `plot` and `caption` are what it was last asked to show."""
 
     def __init__(
@@ -55,7 +55,6 @@ class Chart(pn.viewable.Viewer):
         height: float = 1.0,
         wide: bool = False,
     ) -> None:
-        super().__init__()
         self.plot: Any = None
         self.caption, self.title = "", title
         self._table: Table = None

@@ -17,7 +17,7 @@ class JobBar(Component):
 
     label = param.String()
     disabled = param.Boolean(False)
-    status = param.Selector(objects=["idle", *_ACTIVE, "done", "cancelled", "failed"])
+    status: Any = param.Selector(objects=["idle", *_ACTIVE, "done", "cancelled", "failed"])
     fraction = param.Number(0.0)
     text = param.String()
 

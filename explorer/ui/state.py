@@ -19,9 +19,9 @@ class State(param.Parameterized):
     scenario = param.ClassSelector(class_=Scenario, default=Scenario(), instantiate=False)
     arm = param.Integer(1, bounds=(0, None), doc="The selected arm.")
     probe = param.Number(0.0, doc="The mean x at which the plots look.")
-    theme = param.Selector(default="light", objects=["light", "dark"])
+    theme: Any = param.Selector(default="light", objects=["light", "dark"])
     projector = param.Boolean(False, doc="Large type and thick lines.")
-    tab = param.Selector(default="geometry", objects=list(VIEWS))
+    tab: Any = param.Selector(default="geometry", objects=list(VIEWS))
 
     plan = param.Parameter(None, doc="The scenario's Plan, or None if it cannot be solved.")
     solved = param.Parameter(None, doc="The last scenario that could be solved, as a Solved.")
@@ -74,7 +74,7 @@ class State(param.Parameterized):
         self._solver.submit(compute, self._adopt)
 
     def _adopt(self, found: Review) -> None:
-        changes = {"review": found, "status": "", "plan": None}
+        changes: dict[str, Any] = {"review": found, "status": "", "plan": None}
         if found.solved is not None:
             changes |= {"solved": found.solved, "plan": found.solved.plan}
             changes |= self._selection(found.solved)
@@ -87,7 +87,7 @@ class State(param.Parameterized):
         self._chosen = None
         rivals = [index for index in range(len(solved.arms)) if index != plan.best]
         arm = chosen.get("arm", max(rivals, key=lambda index: solved.arms[index].mean))
-        arm = min(arm, len(solved.arms) - 1)
+        arm = min(int(arm), len(solved.arms) - 1)
         crossing = float(plan.crossings[arm if arm != plan.best else rivals[0]])
         candidates = (chosen.get("probe", math.nan), crossing, low / 2 + high / 2)
         return {"arm": arm, "probe": next(x for x in candidates if low < x < high)}

@@ -136,14 +136,14 @@ export function render({ model, view }) {
     model.theme = model.theme === "dark" ? "light" : "dark"
   })
   const tools = make("div", "tools", ...sharing(model, toast), projector, dark)
-  const lost = make("div", "note error lost", make("span", "", "The connection to the server is lost. The link keeps your settings."),
+  const lost = make("div", "message error", make("span", "", "The connection to the server is lost. The link keeps your settings."),
     button("Reload", () => location.reload()))
   lost.hidden = true
   frame.append(make("header", "bar", menu, make("h1", "", "KLinf explorer"), tabBar(model), tools), lost,
     make("div", "body", side, make("main", "", model.get_child("main"))), toast)
 
   follow(model, ["theme", "projector"], () => {
-    frame.className = `frame ${model.theme} ${model.projector ? "projector" : ""} ${model.served ? "served" : ""}`
+    frame.className = `page ${model.theme} ${model.projector ? "projector" : ""} ${model.served ? "served" : ""}`
     dark.ariaPressed = model.theme === "dark"
     projector.ariaPressed = model.projector
     if (model.served) document.documentElement.dataset.theme = model.theme // Material widgets watch it

@@ -3,7 +3,7 @@ export function render({ model }) {
   const action = button("", () => model.send_msg("action"))
   const note = make("div", "", text, action)
   follow(model, ["text", "tone", "action"], () => {
-    note.className = `note ${model.tone}`
+    note.className = `message ${model.tone}`
     note.role = ["warning", "error"].includes(model.tone) ? "alert" : null
     text.textContent = model.text
     action.textContent = model.action
