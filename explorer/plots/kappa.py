@@ -1,0 +1,243 @@
+"""An arm η beside the distribution κ* that KLinf moves it to.
+
+    fit = klinf_upper(samples, x, family)
+    chart.show(kappa_plot(fit, look, arm=1), kappa_caption(fit, "Arm 2"), lambda: kappa_table(fit))
+
+Every plot has the same layers, whatever the arm, so one can be streamed into another's figure.
+"""
+
+import math
+from typing import Any, NamedTuple, Protocol
+
+import holoviews as hv
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from explorer.arms import Arm
+from explorer.bounds.fit import Fit
+from explorer.checks import Floats
+from explorer.plots.layers import layer
+from explorer.plots.scales import MassScale, RewardScale, number, share, tooltips, unit_figure
+from explorer.plots.style import Look
+
+MOST_STEMS = 48  # more point masses than this are pooled with their neighbours
+_TAIL = 0.01
+_NEEDLE = 0.006  # the half-width given to a spike that is too narrow to draw
+
+
+class Reweighted(Protocol):
+    """An arm with its mass moved so that its mean reaches x. A `Fit` is one."""
+
+    @property
+    def arm(self) -> Arm: ...
+    @property
+    def x(self) -> float: ...
+    @property
+    def atom(self) -> float | None: ...
+    @property
+    def atom_mass(self) -> float: ...
+    @property
+    def spike(self) -> float | None: ...
+    @property
+    def spike_mass(self) -> float: ...
+    @property
+    def spike_width(self) -> float: ...
+    def density_ratio(self, points: ArrayLike) -> Floats: ...
+
+
+class _Pair(NamedTuple):
+    """The density, or the masses, of both distributions at some rewards."""
+
+    rewards: Floats
+    eta: Floats
+    kappa: Floats
+
+
+def reward_scale(fit: Reweighted) -> RewardScale:
+    """The horizontal axis of `kappa_plot`. Its `reward` turns a click into a reward."""
+    arm = fit.arm
+    values, masses = arm.atoms
+    if arm.is_finite:
+        ends = np.searchsorted(np.cumsum(masses), [_TAIL, 1 - _TAIL])
+        low, high = values[np.minimum(ends, values.size - 1)].tolist()
+        far = []
+    else:
+        (low, high), far = arm.bulk(_TAIL), list(arm.bulk(1e-4))
+    far += [*values[:1], *values[-1:], *(y for y in (fit.atom, fit.spike) if y is not None)]
+    if low == high:
+        reach = abs(fit.x - low) if 0 < abs(fit.x - low) < math.inf else abs(low) or 1.0
+        low, high = low - reach, high + reach
+    return RewardScale.holding((low, high), far)
+
+
+def kappa_plot(fit: Reweighted, look: Look, arm: int = 0, *, name: str = "κ*") -> hv.Overlay:
+    """η in the colour of arm number `arm`, and κ* with its extra atom or its spike labelled.
+
+    Densities are curves and point masses are stems. Where there is no κ*, η is drawn alone.
+    """
+    across = reward_scale(fit)
+    smooth, stems = _densities(fit, across), _masses(fit, across)
+    peak = _peak(fit)
+    heights = np.r_[smooth.eta, stems.eta, stems.kappa, fit.atom_mass, peak]
+    most = float(heights[np.isfinite(heights)].max())
+    least = min(
+        [*stems.eta, fit.atom_mass or most, peak or most, most / 10 if smooth.eta.size else most]
+    )
+    up = MassScale.holding(most, least, room=3 if peak else 2 if smooth.eta.size else 0.5)
+
+    colour, exists = look.colour(arm), not _is_unreachable(fit)
+    xs, kappa = across.place(smooth.rewards), up.place(smooth.kappa)
+    at, eta_mass = across.place(stems.rewards), up.place(stems.eta)
+    crowded = at.size > 12
+    columns = ["y", "reward", "eta", "kappa"]
+    hover = tooltips(reward="reward", eta="η", kappa=name)
+    layers = [
+        layer(hv.Area, (xs, up.place(smooth.eta)), "x", "y", label="η", color=colour,
+              fill_alpha=0.4, line_alpha=0),
+        layer(hv.Segments, (at, 0 * at, at, eta_mass), color=colour, alpha=0.55,
+              line_width=(2 if crowded else 5) * look.width),
+        layer(hv.Curve, (xs, kappa if exists else np.nan * xs, *smooth), "x", columns, label=name,
+              color=look.ink, line_width=0.8 * look.width, **hover),
+        layer(hv.Scatter, (at, up.place(stems.kappa), *stems), "x", columns, label=name,
+              color=look.ink, size=look.size * (0.55 if crowded else 1), **hover),
+        *_extra(fit, across, up, smooth, look),
+    ]  # fmt: skip
+    kinds = [kind for kind, n in (("density", xs.size), ("mass", at.size or fit.atom_mass)) if n]
+    return unit_figure(
+        layers,
+        look,
+        across.ticks(),
+        up.ticks(),
+        xlabel="reward" if across.is_linear else "reward (log scale in the tails)",
+        ylabel=", ".join(kinds) + (" (log)" if len(kinds) == 1 else ""),
+        legend="right",
+    )
+
+
+def kappa_caption(fit: Fit, name: str) -> str:
+    """One sentence on what κ* does to the arm that is called `name`."""
+    spread = fit.family.units.radius
+    x, upper = number(fit.x, 4, spread), fit.side == "upper"
+    if math.isinf(fit.value):
+        edge = number(fit.family.mean_range[upper], 4, spread)
+        return f"No κ* exists: means in the class end at {edge}, so KLinf at {x} is infinite."
+    if not fit.value:
+        mean = number(fit.arm.mean, 4, spread)
+        bound = "least" if upper else "most"
+        return f"The mean of {name}, {mean}, is already at {bound} {x}, so κ* is η and KLinf is 0."
+    aim = f"To {'lift' if upper else 'lower'} the mean of {name} to {x}"
+    if not fit.dual[0]:
+        aim = f"To bring {name} inside the class"
+    if fit.atom is not None:
+        place = number(fit.atom, 3, spread)
+        return f"{aim}, κ* moves {share(fit.atom_mass)} of its mass to an extra atom at {place}."
+    if _has_spike(fit):
+        assert fit.spike is not None
+        moved = (
+            f"{share(fit.spike_mass)} of its mass into a spike near {number(fit.spike, 3, spread)}"
+        )
+        return f"{aim}, κ* moves {moved}{'' if _peak(fit) else ', too narrow to draw to scale'}."
+    return f"{aim}, κ* only reweights the rewards that η has: there is no extra atom."
+
+
+def kappa_table(fit: Reweighted) -> pd.DataFrame:
+    """What `kappa_plot` draws, in the units of the rewards."""
+    across = reward_scale(fit)
+    parts = {"density": _densities(fit, across), "mass": _masses(fit, across)}
+    if fit.atom is not None:
+        parts["extra atom"] = _Pair(np.array([fit.atom]), np.zeros(1), np.array([fit.atom_mass]))
+    frames = [
+        pd.DataFrame({"part": part, "reward": pair.rewards, "eta": pair.eta, "kappa": pair.kappa})
+        for part, pair in parts.items()
+        if pair.rewards.size
+    ]
+    return pd.concat(frames, ignore_index=True)
+
+
+def _is_unreachable(fit: Reweighted) -> bool:
+    return isinstance(fit, Fit) and math.isinf(fit.value)
+
+
+def _ratio(fit: Reweighted, rewards: Floats) -> Floats:
+    return np.nan * rewards if _is_unreachable(fit) else fit.density_ratio(rewards)
+
+
+def _has_spike(fit: Reweighted) -> bool:
+    """A gentle rise in dκ*/dη is not worth the name."""
+    return fit.spike is not None and fit.spike_mass > 0 and not fit.density_ratio(fit.spike) < 8
+
+
+def _peak(fit: Reweighted) -> float:
+    """The density at the top of the spike, or 0 if there is none that floats can resolve."""
+    if fit.spike is None or not _has_spike(fit) or fit.spike_width <= 1e-12 * abs(fit.spike):
+        return 0.0
+    peak = float(fit.arm.density(fit.spike) * fit.density_ratio(fit.spike))
+    return peak if 1e-300 < peak < math.inf else 0.0
+
+
+def _densities(fit: Reweighted, across: RewardScale) -> _Pair:
+    if fit.arm.is_finite:
+        return _Pair(*np.empty((3, 0)))
+    rewards = across.reward(np.linspace(0, 1, 160))
+    # Both sides of each end of the support, so that a jump is drawn upright.
+    ends = [end + side * 1e-7 * across.unit for end in fit.arm.support for side in (-1, 1)]
+    near = [end for end in ends if rewards[0] < end < rewards[-1]]
+    if fit.spike is not None and _peak(fit):
+        reach = math.asinh(abs(fit.spike - across.middle) / 4 / fit.spike_width)
+        near += list(fit.spike + fit.spike_width * np.sinh(np.linspace(-reach, reach, 41)))
+    rewards = np.unique(np.r_[rewards, np.clip(near, rewards[0], rewards[-1])])
+    with np.errstate(all="ignore"):
+        eta = fit.arm.density(rewards)
+        return _Pair(rewards, eta, np.where(eta > 0, eta * _ratio(fit, rewards), 0.0))
+
+
+def _masses(fit: Reweighted, across: RewardScale) -> _Pair:
+    values, eta = fit.arm.atoms
+    kappa = eta * _ratio(fit, values)
+    if values.size <= MOST_STEMS:
+        return _Pair(values, eta, kappa)
+    edges = across.reward(np.linspace(0, 1, MOST_STEMS + 1)[1:-1])
+    starts = np.unique(np.r_[0, np.searchsorted(values, edges)])
+    starts = starts[starts < values.size]
+    totals, eta, kappa = (np.add.reduceat(row, starts) for row in (values * eta, eta, kappa))
+    return _Pair(totals / eta, eta, kappa)
+
+
+def _extra(
+    fit: Reweighted, across: RewardScale, up: MassScale, smooth: _Pair, look: Look
+) -> list[Any]:
+    """The atom as a starred stem, or the spike as a stretch of the density, and its label."""
+    line, star, text, top = np.empty((2, 0)), np.empty((4, 0)), "", 0.0
+    place = fit.atom if fit.atom is not None else fit.spike if _has_spike(fit) else None
+    x = 0.0 if place is None else float(across.place(place))
+    where = "" if place is None else number(place, 3, _spread(across))
+    if fit.atom is not None:
+        top = float(up.place(fit.atom_mass))
+        line = np.array([[x, x], [0, top]])
+        star = np.array([[x], [top], [fit.atom], [fit.atom_mass]])
+        text = f"atom at {where}, mass {number(fit.atom_mass, 2)}"
+    elif place is not None:
+        line = np.array([[x - _NEEDLE, x, x + _NEEDLE], [-0.02, 0.8, -0.02]])
+        if _peak(fit):
+            line = np.array([across.place(smooth.rewards), up.place(smooth.kappa)])
+            line = line[:, np.abs(line[0] - x) < 0.05]
+        top = float(line[1].max())
+        text = f"spike near {where}, mass {number(fit.spike_mass, 2)}"
+    # The label has the empty band along the top, and a thin line leads down from it.
+    leader = np.array([[x, x], [min(top, 0.84), 0.84]]) if text else np.empty((2, 0))
+    align = "right" if x > 0.5 else "left"
+    anchor = min(x + 0.1, 0.995) if x > 0.5 else max(x - 0.1, 0.01)
+    anchor = max(anchor, 0.92) if x > 0.5 else min(anchor, 0.08)
+    return [
+        layer(hv.Curve, tuple(leader), "x", "y", color=look.accent, line_width=1, line_dash="2 3"),
+        layer(hv.Curve, tuple(line), "x", "y", color=look.accent, line_width=1.2 * look.width),
+        layer(hv.Scatter, tuple(star), "x", ["y", "reward", "mass"], marker="star",
+              color=look.accent, size=2 * look.size, **tooltips(reward="atom at", mass="mass")),
+        layer(hv.Labels, ([anchor], [0.995], [text]), ["x", "y"], "text", text_align=align,
+              text_baseline="top", text_font_style="bold", **look.text(look.accent)),
+    ]  # fmt: skip
+
+
+def _spread(across: RewardScale) -> float:
+    return float(np.ptp(across.reward([0, 1])))
