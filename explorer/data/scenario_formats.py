@@ -98,15 +98,20 @@ def fits_in_link(scenario: Scenario) -> bool:
     return len(urlencode(_arm_pairs(scenario), safe=":,")) <= MAX_QUERY
 
 
-def from_query(query: str) -> Loaded:
-    """Read `to_query`'s form. `preset=KEY` starts from that preset instead of the paper's."""
+def from_query(query: str, omitted: tuple[ArmSpec, ...] = ()) -> Loaded:
+    """Read `to_query`'s form. `preset=KEY` starts from that preset instead of the paper's.
+
+    `omitted` stand in for arms that were too large for the link.
+    """
     pairs = parse_qsl(query.removeprefix("?"), keep_blank_values=True)
     given, base, notes = dict(pairs), None, []
     if (key := given.pop("preset", None)) in PRESETS:
         base = PRESETS[key].scenario
     elif key is not None:
         notes.append(f"preset must be one of {', '.join(PRESETS)}, not {key!r:.40}.")
-    if given.pop("arms", None) is not None:
+    if (lacks_arms := given.pop("arms", None) is not None) and omitted:
+        base = Scenario(omitted)
+    elif lacks_arms:
         notes.append("This link's arms were too large to go in it; load the scenario's file.")
     arms = [_parse_arm(text) for name, text in pairs if name == "arm"]
     for index, arm in enumerate(arms, 1):

@@ -1,7 +1,7 @@
 """A scenario solved, and what stands in its way, each with a remedy."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple
 
 from explorer.algorithm import predicted_samples
@@ -105,7 +105,7 @@ def _outside(
         wider = scenario.family().widened(arms)
     except ValueError as error:
         return Problem(f"{text} {error}", *_another_class(scenario, arms))
-    return Problem(text, f"Set {wider}", scenario.with_family(wider))
+    return Problem(text, *_move_to(scenario, wider))
 
 
 def _another_class(scenario: Scenario, arms: list[Arm]) -> tuple[str, Scenario | None]:
@@ -115,8 +115,19 @@ def _another_class(scenario: Scenario, arms: list[Arm]) -> tuple[str, Scenario |
             wider = scenario.replace(bound="moment", eps=eps).family().widened(arms)
         except ValueError:
             continue
-        return f"Set {wider}", scenario.with_family(wider)
+        return _move_to(scenario, wider)
     return "", None
+
+
+def _move_to(scenario: Scenario, family: Family) -> tuple[str, Scenario]:
+    fixed = scenario.with_family(family)
+    same_kind = fixed.bound == scenario.bound
+    changes = [
+        f"{name.replace('eps', 'ε')} = {value:g}"
+        for name, value in asdict(family).items()  # type: ignore[call-overload]
+        if value != getattr(scenario, name) or (not same_kind and name != "centre")
+    ]
+    return ("Set " if same_kind else "Bound the moment, with ") + " and ".join(changes), fixed
 
 
 def _plan_problems(solved: Solved) -> list[Problem]:
@@ -138,7 +149,7 @@ def _plan_problems(solved: Solved) -> list[Problem]:
         problems.append(Problem(text))
     if (needed := solved.predicted_samples) > scenario.max_samples:
         length = f"{float(f'{needed:.3g}'):,.0f}" if needed < 1e12 else f"{needed:.1e}"
-        length = f"about {length}" if math.isfinite(needed) else "countless"
+        length = f"about {length}" if math.isfinite(needed) else "over 1e+308"
         text = f"A run would take {length} samples, past the cap of {scenario.max_samples:,}"
         if needed > _MOST_WORTH_RUNNING:
             problems.append(

@@ -14,7 +14,7 @@ from explorer.plots.style import FONT, Look
 if hv.Store.current_backend not in hv.Store.renderers:
     hv.Store.set_current_backend("bokeh")
 
-_COLUMNAR = (hv.element.Chart, hv.Points, hv.Labels, hv.Segments, hv.Rectangles)
+_COLUMNAR = (hv.Curve, hv.Scatter, hv.ErrorBars, hv.Points, hv.Labels, hv.Segments, hv.Rectangles)
 _KEPT_STYLES = 1024
 _styles: OrderedDict[Any, Any] = OrderedDict()
 _lock = threading.Lock()

@@ -29,16 +29,22 @@ class Canvas:
         self._subplots = list(self._plot.subplots.values())
         # HoloViews skips some empty layers, and cannot fill them in later.
         self._streams = self._outline.streams and len(self._subplots) == len(self._outline.layers)
+        # It picks a colour mapper by looking at the data, so it cannot pick one for no data.
+        self._blind = [i for i, one in enumerate(self._outline.layers) if one.mapped and one.empty]
         if self._streams:
             for subplot, layer in zip(self._subplots, self._outline.layers, strict=True):
                 if renderer := subplot.handles.get("glyph_renderer"):
                     renderer.name = layer.name
+                if source := subplot.handles.get("source"):
+                    source.data.update(_copied(source.data))
             self._set_axes(self._outline)
 
     def update(self, plot: Any) -> bool:
         """Show `plot` in the same figure. False means that it needs a new one."""
         new = outline(plot)
         if not self._streams or new.structure != self._outline.structure:
+            return False
+        if not all(new.layers[index].empty for index in self._blind):
             return False
         for subplot, old, layer in zip(
             self._subplots, self._outline.layers, new.layers, strict=True
@@ -59,18 +65,16 @@ class Canvas:
             subplot.handles["glyph"].location = element.data
             return
         ranges, style = {}, {}
-        if layer.needs_ranges:
+        if layer.mapped or isinstance(element, hv.Path):
             ranges = hv.core.util.match_spec(element, subplot.compute_ranges(element, None, None))
             style = dict(subplot.style[subplot.cyclic_index])
         subplot.current_frame, subplot.static_source = element, False
         data, _, style = subplot.get_data(element, ranges, style)
-        if layer.needs_ranges:
+        if layer.mapped:
             subplot._apply_transforms(element, data, ranges, style)
         source = subplot.handles["source"]
         data = subplot._postprocess_data(data)
-        changed = {k: v for k, v in data.items() if not _same(v, source.data.get(k))}
-        # A copy, since the caller may go on to change its array in place.
-        changed = {k: v.copy() if isinstance(v, np.ndarray) else v for k, v in changed.items()}
+        changed = _copied({k: v for k, v in data.items() if not _same(v, source.data.get(k))})
         if changed and _length(data) == _length(source.data):
             source.data.update(changed)
         elif changed:
@@ -126,6 +130,11 @@ class Canvas:
         margin = _PADDING * (high - low) or max(abs(low) * _PADDING, 0.5 if log or not low else 0)
         low, high = low - margin, high + margin
         return (10 ** max(low, -307), 10 ** min(high, 308)) if log else (low, high)
+
+
+def _copied(data: Any) -> dict[str, Any]:
+    """The caller may go on to change its arrays in place, and the change must be noticed."""
+    return {k: v.copy() if isinstance(v, np.ndarray) else v for k, v in data.items()}
 
 
 def _finite(value: Any) -> float | None:

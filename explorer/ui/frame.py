@@ -37,9 +37,8 @@ def state_from_link(query: str, start: Scenario | None = None) -> State:
     settings = [
         pair for pair in pairs if pair[0] not in _SHOWN and not pair[0].startswith("bokeh-")
     ]
-    scenario, notes = formats.from_query(urlencode(settings))
-    if start is not None and (not settings or ("arms", "omitted") in settings):
-        scenario, notes = start, []
+    scenario, notes = formats.from_query(urlencode(settings), start.arms if start else ())
+    scenario = scenario if settings or start is None else start
     shown = {}
     for name, text in pairs:
         if name in _SHOWN:

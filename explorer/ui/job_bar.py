@@ -58,7 +58,7 @@ class JobBar(Component):
             ended = status not in _ACTIVE
             count = f"{len(items):,} of {total:,} {unit}"
             text = {
-                "queued": f"Queued: the server is busy, and {job.ahead} more wait ahead of you.",
+                "queued": f"Queued: the server is busy, and you are number {job.ahead + 1}.",
                 "running": count if items else "Starting…",
                 "done": f"Done: {len(items):,} {unit}",
                 "cancelled": f"Cancelled at {count}",
@@ -72,9 +72,12 @@ class JobBar(Component):
             if ended and on_end is not None:
                 on_end(status)
 
-        self._job = job = Job(work, lambda job: self._session.soon(lambda: show(job)))
+        session = self._session
+        if session.gone():
+            return
+        self._job = job = Job(work, lambda job: session.soon(lambda: show(job)), session.gone)
         self.param.update(status="running", text="Starting…")
-        if self._session.loop is None and not self._session.served:
+        if session.loop is None and not session.served:
             job.run()  # a script has no event loop to come back to
             return
         try:

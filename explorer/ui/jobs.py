@@ -16,16 +16,20 @@ REPORT_SECONDS = 0.3
 class Job:
     """`work(job)` yields items in a thread, and should leave the computing to `job.executor`.
 
-    `report(job)` is called from that thread whenever there is news.
+    `report(job)` is called from that thread whenever there is news. It counts as cancelled
+    once `unwanted()` is true.
     """
 
     def __init__(
-        self, work: Callable[["Job"], Iterable[Any]], report: Callable[["Job"], object]
+        self,
+        work: Callable[["Job"], Iterable[Any]],
+        report: Callable[["Job"], object],
+        unwanted: Callable[[], bool] = bool,
     ) -> None:
         self.items: list[Any] = []
         self.status = "queued"  # then running, and one of done, cancelled and failed
         self.ahead, self.error = 0, ""
-        self._work, self._report = work, report
+        self._work, self._report, self._unwanted = work, report, unwanted
         self._stop = threading.Event()
         self._executor: Executor | None = None
 
@@ -36,6 +40,8 @@ class Job:
         return self._executor
 
     def cancelled(self) -> bool:
+        if self._unwanted():
+            self._stop.set()
         return self._stop.is_set()
 
     def announce(self, status: str) -> None:
@@ -46,7 +52,7 @@ class Job:
         self.announce("running")
         reported = 0.0
         try:
-            for item in self._work(self):
+            for item in () if self.cancelled() else self._work(self):
                 if self.cancelled():
                     break
                 self.items.append(item)

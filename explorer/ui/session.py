@@ -12,7 +12,7 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 log = logging.getLogger("explorer")
-_threads = ThreadPoolExecutor(4, thread_name_prefix="explorer-quick")
+_threads = ThreadPoolExecutor(8, thread_name_prefix="explorer-quick")
 
 
 def describe(error: BaseException) -> str:
@@ -33,10 +33,18 @@ class Session:
         self.loop: asyncio.AbstractEventLoop | None = None
         with contextlib.suppress(RuntimeError):
             self.loop = asyncio.get_running_loop()
+        self._has_connected = False
         self._thread = threading.get_ident()
         self._closers: list[Callable[[], object]] = []
         if self.document is not None:
             self.document.on_session_destroyed(lambda _: self.close())
+
+    def gone(self) -> bool:
+        """Whether the tab has closed. Bokeh ends the session only some 30 seconds later."""
+        context = getattr(self.document, "session_context", None)
+        connected = bool(getattr(getattr(context, "session", None), "connection_count", 0))
+        self._has_connected |= connected
+        return self.closed or (self._has_connected and not connected)
 
     def soon(self, callback: Callable[[], object]) -> None:
         """From any thread: call this on the event loop, and send its changes as one message."""

@@ -9,7 +9,8 @@ import panel_material_ui as pmui
 
 from explorer.algorithm import SAMPLING_RULES, STOPPING_RULES
 from explorer.data.presets import PRESETS
-from explorer.data.scenario_formats import as_text, from_text
+from explorer.data.scenario import Scenario
+from explorer.data.scenario_formats import as_text, from_record, from_text
 from explorer.ui.arm_editor import ArmEditor
 from explorer.ui.blocks import Details, stack
 from explorer.ui.form import Form, row
@@ -17,6 +18,7 @@ from explorer.ui.state import State
 from explorer.ui.widgets import field
 
 _CUSTOM = "custom"
+_TITLES = {preset.title: key for key, preset in PRESETS.items()}
 _CLASSES = {"Bounded moment": "moment", "Bounded support": "bounded"}
 
 
@@ -27,7 +29,8 @@ class _ScenarioForm(Form):
         super().__init__()
         self._state = state
         self.widgets: dict[str, Any] = {}
-        self._entries: dict[str, Any] = {}  # refused so far, as low is until high is raised
+        self._refused: dict[str, Any] = {}
+        self._own: Scenario | None = None  # the last scenario that these widgets made
         state.param.watch(self._show, "scenario")
 
     def add(self, name: str, label: str, kind: Any = pmui.TextInput, **params: Any) -> Any:
@@ -44,21 +47,31 @@ class _ScenarioForm(Form):
     def _set(self, name: str, value: Any) -> None:
         if isinstance(self.widgets[name], pmui.TextInput):
             value = from_text(value) if value.strip() or name != "bins" else None
-        self._entries[name] = value
-        try:
-            self._state.change(**self._entries)
-        except ValueError:
-            self._state.change(**{name: value})
-        self._show()
+        self._refused[name] = value
+        # Some entries are valid only together, as a higher low is with a higher high.
+        loaded = from_record(self._refused, self._state.scenario).scenario
+        self._refused = {k: v for k, v in self._refused.items() if getattr(loaded, k) != v}
+        self._own, self._state.scenario = loaded, loaded
+        self._fill()
+        for other, entry in self._refused.items():
+            try:
+                loaded.replace(**{other: entry})
+            except ValueError as error:
+                self.refuse(self.widgets[other], error)
 
     def _show(self, *_: Any) -> None:
-        self._entries = {}
-        self.fill({one: self._value(name, type(one)) for name, one in self.widgets.items()})
+        if self._state.scenario is not self._own:
+            self._refused = {}
+            self._fill()
+
+    def _fill(self) -> None:
+        valid = {name: one for name, one in self.widgets.items() if name not in self._refused}
+        self.fill({one: self._value(name, type(one)) for name, one in valid.items()})
 
 
 def _rules(rules: Mapping[str, Any]) -> dict[str, str]:
     return {
-        f"{rule.label} ({'the' if rule.from_paper else 'not the'} paper's)": name
+        rule.label + ("" if rule.from_paper else " (not the paper's)"): name
         for name, rule in rules.items()
     }
 
@@ -69,8 +82,7 @@ class Settings(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state, self._presets = state, Form()
-        titles = {preset.title: key for key, preset in PRESETS.items()} | {"Custom": _CUSTOM}
-        self.preset = field("Preset", pmui.Select, options=titles, disabled_options=[_CUSTOM])
+        self.preset = field("Preset", pmui.Select, options=_TITLES)
         self._presets.bind(self.preset, self._load)
         self.arms, self.form = ArmEditor(state), _ScenarioForm(state)
         self.options = _ScenarioForm(state)
@@ -115,6 +127,9 @@ class Settings(pn.viewable.Viewer):
     def _show(self, *_: Any) -> None:
         scenario = self._state.scenario
         same = (k for k, one in PRESETS.items() if one.scenario == scenario.replace(seed=0))
-        self._presets.fill({self.preset: next(same, _CUSTOM)})
+        key = next(same, _CUSTOM)
+        with self._presets.filling():
+            options = _TITLES | ({"Custom": _CUSTOM} if key == _CUSTOM else {})
+            self.preset.param.update(options=options, value=key)
         for name, fields in self._classes.items():
             fields.visible = name == scenario.bound

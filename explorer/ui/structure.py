@@ -24,8 +24,12 @@ class Layer(NamedTuple):
     element: Any
     name: str
     style: dict[str, Any]  # the options that can be changed in place
-    needs_ranges: bool  # some of its look is computed from its data
+    mapped: bool  # some of its look is computed from its data
     structure: Any
+
+    @property
+    def empty(self) -> bool:
+        return not len(self.element)
 
     def glyph_properties(self) -> dict[str, Any]:
         general = [quality for quality in ("color", "alpha") if quality in self.style]
@@ -86,6 +90,6 @@ def _layer(index: int, element: Any) -> Layer:
     fixed = {k: v for k, v in options.items() if k not in style} | _options(element, "plot")
     fixed = {name: value for name, value in fixed.items() if name not in _AXES}
     structure = type(element), dimensions, list(style), repr(fixed)
-    needs_ranges = bool(mapped) or isinstance(element, hv.Path | hv.Image)
+    shaded = isinstance(element, hv.Contours | hv.Image) and bool(element.vdims)
     name = element.label or f"{type(element).__name__} {index}"
-    return Layer(element, name, style, needs_ranges, structure)
+    return Layer(element, name, style, bool(mapped) or shaded, structure)
