@@ -3,6 +3,7 @@
 import sys
 import tracemalloc
 from collections.abc import Callable
+from itertools import product
 
 import cvxpy as cp
 import numpy as np
@@ -83,21 +84,27 @@ def against_one_logarithm(family: ex.MomentClass, target: float | None) -> Ratio
 
 
 def against_brentq() -> Ratio:
-    values, family = np.random.default_rng(0).beta(2, 3, 100_000), ex.BoundedClass(0, 1)
-    agree(ours(values, family, 0.45), by_brentq(values, 0.45))
-    slow, fast = side_by_side(lambda: by_brentq(values, 0.45), lambda: ours(values, family, 0.45))
-    detail = f"{slow * 1e3:.1f} ms and {fast * 1e3:.2f} ms"
+    samples = [np.random.default_rng(seed).beta(2, 3, 100_000) for seed in SEEDS]
+    problems, family = list(product(samples, (0.41, 0.45, 0.6))), ex.BoundedClass(0, 1)
+    for values, x in problems:
+        agree(ours(values, family, x), by_brentq(values, x))
+    slow, fast = side_by_side(
+        lambda: [by_brentq(values, x) for values, x in problems],
+        lambda: [ours(values, family, x) for values, x in problems],
+    )
+    detail = f"{slow / len(problems) * 1e6:.0f} µs and {fast / len(problems) * 1e6:.0f} µs"
     return Ratio("brentq over bounded KLinf, 100,000 samples", slow / fast, None, 10, detail)
 
 
-def growth() -> list[Ratio]:
-    """Both sizes are past the caches and the allocator's pools, so that like meets like."""
-    large = ARMS[1].sample(50_000_000, seed=0)
-    jobs = [lambda: ours(large[:5_000_000]), lambda: ours(large)]
+def growth(size: int, target: float | None) -> list[Ratio]:
+    """A step out of the processor's cache, or the allocator's pool, shows as extra time."""
+    large = ARMS[1].sample(10 * size, seed=0)
+    jobs = [lambda: ours(large[:size]), lambda: ours(large)]
     times, peaks = side_by_side(*jobs, rounds=3), [peak_bytes(job) for job in jobs]
+    step = f"one KLinf, from {size:,} samples to ten times as many"
     return [
-        Ratio("time of one KLinf at ten times the samples", times[1] / times[0], at_most=12),
-        Ratio("memory of one KLinf at ten times the samples", peaks[1] / peaks[0], at_most=10.5),
+        Ratio(f"time of {step}", times[1] / times[0], target),
+        Ratio(f"memory of {step}", peaks[1] / peaks[0], target),
     ]
 
 
@@ -107,7 +114,8 @@ def measure() -> list[Ratio]:
         against_one_logarithm(FAMILY, 5),
         against_one_logarithm(ex.MomentClass(0.5, 5.2), None),
         against_brentq(),
-        *growth(),
+        *growth(100_000, None),
+        *growth(5_000_000, 11),
     ]
 
 

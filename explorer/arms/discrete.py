@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from explorer import checks
 from explorer.arms.arm import Arm
+from explorer.arms.intake import take_in
 from explorer.checks import Floats, read_only
 
 MAX_ARMS = 1000
@@ -22,13 +23,15 @@ class Discrete(Arm):
     """
 
     def __init__(self, values: ArrayLike, weights: ArrayLike | None = None) -> None:
-        clean = checks.finite_values("values", values)
+        clean, support, mean = take_in(values)
         if not clean.size:
             raise ValueError("values is empty; give at least one number.")
         self._shares: Floats | None = None
         if weights is not None:
             shares = checks.shares(weights, clean.size, "values")
             clean, self._shares = clean[shares > 0], shares[shares > 0]
+        elif support and mean is not None:
+            vars(self).update(support=support, mean=mean)  # fills the cached properties
         self._values = clean
 
     @property

@@ -78,7 +78,7 @@ class BoundedClass(Family):
             return None
         self.admit(arm)
         end, extreme = self.mean_range[sign > 0], arm.support[sign > 0]
-        value, stake, drift = solve_plain(arm.values, x, 1 / (end - x), extreme == end)
+        value, stake, drift = solve_plain(arm.values, arm.mean, x, 1 / (end - x), extreme == end)
         if not value > 1e-12:  # the general solver also decides what is 0 but for rounding
             return None
         room = abs(end - x) / self.units.radius

@@ -20,7 +20,7 @@ def compile_kernels() -> None:
         return
     family, samples = MomentClass(1, 1), [np.array([0.0, 0.5]), np.array([0.0, 0.2])]
     klinf_upper(samples[0], 0.5, family).density_ratio([0.0])
-    klinf_upper(samples[0], 0.5, BoundedClass())
+    klinf_upper(np.zeros(20_000), 0.5, BoundedClass())
     optimal_allocation(samples, family)  # type: ignore[arg-type]
     empirical, wealth = Empirical(family, 2), Wealth(family, 2)
     for arm, values in enumerate(samples):

@@ -77,6 +77,17 @@ def test_discrete_does_not_share_its_input():
     assert arm.mean == 1.5
 
 
+def test_a_large_sample_is_taken_in_as_a_small_one_is():
+    values = np.random.default_rng(0).normal(size=60_002)[::2]
+    arm = ex.Discrete(values)
+    assert np.array_equal(arm.values, values)
+    assert (*arm.support, arm.mean) == pytest.approx((values.min(), values.max(), values.mean()))
+    for flaw in (math.nan, -math.inf):
+        values[-1] = flaw
+        with pytest.raises(ValueError, match="index 30000"):
+            ex.Discrete(values)
+
+
 def test_a_mixture_blends_its_parts():
     arm = ex.Mixture([ex.pareto(4, 1.5), ex.Discrete([-1])], weights=[3, 1])
     values, weights = arm.nodes()

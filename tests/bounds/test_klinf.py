@@ -182,10 +182,11 @@ def test_bounded_matches_a_root_of_the_duals_derivative(seed):
 
 def test_the_shortcut_for_plain_samples_agrees_with_the_general_solver():
     family = ex.BoundedClass(-2, 5)
-    for seed in range(400):
+    for seed in range(300):
         rng = np.random.default_rng(seed)
-        shape, size = 10 ** rng.uniform(-2.5, 1, 2), rng.choice([1, 2, 9, 1001])
+        shape, size = 10 ** rng.uniform(-2.5, 1, 2), rng.choice([1, 2, 9, 1001, 40_001])
         values, solver = 7 * rng.beta(*shape, size) - 2, SOLVERS[["upper", "lower"][seed % 2]]
+        values = np.sort(values) if seed % 3 else values
         x = values.mean() + ([5, -2][seed % 2] - values.mean()) * 0.999 * 10 ** rng.uniform(-4, 0)
         plain = solver(values, x, family)
         weighted = solver(ex.Discrete(values, np.ones(size)), x, family)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from explorer.bounds.kernels.jit import step
+from explorer.jit import step
 
 
 class Bracket(NamedTuple):

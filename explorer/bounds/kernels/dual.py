@@ -10,7 +10,6 @@ import math
 from typing import NamedTuple
 
 from explorer.bounds.kernels.bracket import advance, open_bracket
-from explorer.bounds.kernels.jit import kernel, step
 from explorer.bounds.kernels.passes import (
     Sample,
     Sums,
@@ -22,6 +21,7 @@ from explorer.bounds.kernels.passes import (
     tangent_at,
 )
 from explorer.checks import Floats
+from explorer.jit import kernel, step
 
 # Past y^p = e^322 ≈ 1e140 the data look like a point from y, and a closed form is exact.
 _FAR = 322.0
@@ -46,8 +46,8 @@ class Solution(NamedTuple):
 @step
 def _best_lift(
     sample: Sample, x: float, line: Tangent, least: float, lift: float, tol: float, rough: bool
-) -> tuple[float, Sums, bool]:
-    """The best r from a guess, the sums there, and whether r is final.
+) -> tuple[float, Sums, float]:
+    """The best r from a guess, the sums there, and the relative error left in r: 0 if final.
 
     If `rough`, it ends as soon as the direction in which θ must move is certain.
     """
@@ -58,11 +58,11 @@ def _best_lift(
         sums = derivative_sums(sample, x, line, lift, d0)
         e, ee = sums.e, sums.ee
         if (lift == 0.0 and e >= 0.0) or e == 0.0:
-            return lift, sums, True
+            return lift, sums, 0.0
         boundary_open = boundary_open and e > 0.0
         error = abs(e / ee) * max(1.0, abs(sums.eee / ee))
         if error <= tol or polished or bracket.high - bracket.low < 1e-13:
-            return lift, sums, True
+            return lift, sums, 0.0
         # Halley's move on the harmonic mean of D, which is exact for a single pole.
         variance = ee - e * e
         move = -d0 * e * (1.0 - e) / variance if variance > 0.0 else -math.inf
@@ -73,7 +73,7 @@ def _best_lift(
         if rough and error < 0.1 and lift + move > 0.0:
             correction = sums.ve * (e / ee)
             if 8.0 * error * abs(correction) < abs(sums.v - correction):
-                return lift, sums, False
+                return lift, sums, error
         polished = error < _POLISHED
         if lift == 0.0:
             lift = move if 0.0 < move < math.inf else least
@@ -86,7 +86,7 @@ def _best_lift(
             else:
                 bracket, log_lift = advance(bracket, math.log(lift), e > 0.0, newton)
                 lift = math.exp(log_lift)
-    return lift, derivative_sums(sample, x, line, lift, least + lift), True
+    return lift, derivative_sums(sample, x, line, lift, least + lift), 0.0
 
 
 @step
@@ -152,7 +152,7 @@ def solve(sample: Sample, x: float, theta: float, lift: float, tol: float) -> So
     for moves in range(_MAX_MOVES):
         line = tangent_at(0.0 if fixed else math.exp(at), eps)
         least = least_denominator(x, line)
-        lift, sums, exact = _best_lift(sample, x, line, least, lift, tol, not (fixed or settled))
+        lift, sums, error = _best_lift(sample, x, line, least, lift, tol, not (fixed or settled))
         d0 = least + lift
         miss, stiffness, pull = _miss(sums, x, line, lift, d0)
         if fixed:
@@ -163,7 +163,7 @@ def solve(sample: Sample, x: float, theta: float, lift: float, tol: float) -> So
         newton = miss * (d0 / line.theta) / stiffness if stiffness > 0.0 else math.nan
         scale = min(eps, 1.0)
         if abs(newton) <= tol * scale or miss == 0.0 or settled or moves == _MAX_MOVES - 1:
-            if exact:
+            if error == 0.0:
                 break
             settled = True
             continue
@@ -173,12 +173,26 @@ def solve(sample: Sample, x: float, theta: float, lift: float, tol: float) -> So
         else:
             bracket, at = advance(bracket, at, miss < 0.0, newton)
             settled = bracket.high - bracket.low < 1e-15 * max(1.0, abs(at))
-        if lift > 0.0 or not exact:
+        turn, reach = line.theta * math.expm1(at - previous), line.y - x
+        # With no pole near, so small a move needs no pass to confirm it.
+        sure = max(abs(newton) / scale, error) < 1e-8 and at == previous + newton
+        sure = sure and not sums.careful and line.theta < 1e4
+        if lift > 0.0 or error > 0.0:
             # Follow the curve E e = 0 to first order.
-            turn = line.theta * math.expm1(at - previous)
-            ahead = lift - (turn * (sums.v - sums.ve) + d0 * sums.e) / sums.ee
-            ahead -= turn * (line.y - x)
+            ahead = lift - (turn * (sums.v - sums.ve) + d0 * sums.e) / sums.ee - turn * reach
+            sure = sure and 0.0 < ahead < math.inf
             lift = ahead if 0.0 < ahead < math.inf else 0.25 * lift
+            leftover = 0.0
+        else:
+            leftover = sums.e + turn * (sums.v - sums.ve - reach * (sums.e - sums.ee)) / d0
+            sure = sure and leftover > 0.0
+        if sure:
+            line = tangent_at(math.exp(at), eps)
+            d0 = least_denominator(x, line) + lift
+            sums = Sums(
+                leftover, sums.ee, sums.eee, leftover * (line.y - x), sums.vv, sums.ve, False
+            )
+            break
 
     slope = line.theta / d0
     if eps == 0.0 and lift == 0.0:

@@ -10,9 +10,9 @@ import math
 
 from explorer.bounds.kernels.bracket import advance, open_bracket
 from explorer.bounds.kernels.dual import Solution, resting_point, solve
-from explorer.bounds.kernels.jit import kernel, step
 from explorer.bounds.kernels.passes import Sample, sample_of
 from explorer.checks import Counts, Floats
+from explorer.jit import kernel, step
 
 # The columns of `memory`.
 XI, LEADER_THETA, LEADER_LIFT, RIVAL_THETA, RIVAL_LIFT = range(5)

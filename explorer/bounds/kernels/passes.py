@@ -13,8 +13,8 @@ import math
 from typing import NamedTuple
 
 from explorer.bounds.kernels.elementary import log_given_excess, power
-from explorer.bounds.kernels.jit import kernel, step, summing_kernel, summing_step
 from explorer.checks import Floats
+from explorer.jit import kernel, step, summing_kernel, summing_step
 
 # g is kept above this, so that a sample exactly at y leaves the sums finite.
 LEAST_G = 1e-60
@@ -58,7 +58,7 @@ class Sums(NamedTuple):
     v: float
     vv: float
     ve: float
-    delicate: bool  # whether some g is so small that it took the slower, careful form
+    careful: bool  # whether uneven weights, or a pole near a sample, took the slower form
 
 
 @step
@@ -110,17 +110,17 @@ def _excess(z: float, a: float, sign: float, x: float, theta: float, d0: float) 
 def derivative_sums(sample: Sample, x: float, line: Tangent, lift: float, d0: float) -> Sums:
     zs, powers, weights, sign = sample.z, sample.a, sample.w, sample.sign
     e1 = e2 = e3 = v1 = v2 = ve = 0.0
-    delicate, limit = 0, _SMALL_G * d0
-    for i in range(zs.size):
-        below, excess, d = _excess(zs[i], powers[i], sign, x, line.theta, d0)
-        delicate += d < limit
-        inverse = 1.0 / d
-        e, v = excess * inverse, below * inverse
-        we, wv = weights[i] * e, weights[i] * v
-        e1, e2, e3 = e1 + we, e2 + we * e, e3 + we * (e * e)
-        v1, v2, ve = v1 + wv, v2 + wv * v, ve + wv * e
-    if not delicate:
-        return Sums(e1, e2, e3, v1 * d0, v2 * (d0 * d0), ve * d0, False)
+    if sample.even:
+        for i in range(zs.size):
+            below, excess, d = _excess(zs[i], powers[i], sign, x, line.theta, d0)
+            inverse = 1.0 / d
+            e, v = excess * inverse, below * inverse
+            square = e * e
+            e1, e2, e3 = e1 + e, e2 + square, e3 + square * e
+            v1, v2, ve = v1 + v, v2 + v * v, ve + v * e
+        if e2 * _SMALL_G**2 < 1.0:  # so no g is small
+            w, wd = weights[0], weights[0] * d0
+            return Sums(w * e1, w * e2, w * e3, wd * v1, wd * (d0 * v2), wd * ve, False)
     e1 = e2 = e3 = v1 = v2 = ve = 0.0
     for i in range(zs.size):
         z = sign * zs[i]
@@ -145,7 +145,7 @@ def mean_log(sample: Sample, x: float, line: Tangent, lift: float, d0: float, su
     """The dual objective, E log g. Equal weights let four points share a logarithm."""
     zs, powers, weights, sign = sample.z, sample.a, sample.w, sample.sign
     total, inverse = 0.0, 1.0 / d0
-    grouped = sample.even and not sums.delicate and sample.moment < 1e30
+    grouped = not sums.careful and sample.moment < 1e30
     quarter = zs.size // 4 if grouped else 0
     z0, z1, z2, z3 = zs[:quarter], zs[quarter:], zs[2 * quarter :], zs[3 * quarter :]
     a0, a1, a2, a3 = (

@@ -9,10 +9,13 @@ import math
 
 from explorer.bounds.kernels.bracket import advance, open_bracket
 from explorer.bounds.kernels.elementary import log_given_excess
-from explorer.bounds.kernels.jit import kernel, step, summing_step
 from explorer.checks import Floats
+from explorer.jit import kernel, step, summing_step
 
-_GROUP = 8
+_GROUP, _PILOT = 8, 8192
+
+# A product of g's: its value, that less 1, and its Taylor coefficients of order 1 and 2 in λ.
+_Product = tuple[float, float, float, float]
 
 
 @step
@@ -41,47 +44,82 @@ def _powers(values: Floats, x: float, scale: float, lam: float) -> tuple[float, 
 
 
 @step
-def _times(g: float, excess: float, more: float) -> tuple[float, float]:
-    return g + g * more, excess + g * more
+def _times(product: _Product, d: float, lam: float) -> _Product:
+    value, excess, first, second = product
+    more = lam * d
+    g = 1.0 + more
+    return value * g, excess + value * more, first * g + value * d, second * g + first * d
 
 
 @summing_step
-def _sum_of_logs(values: Floats, x: float, scale: float) -> float:
-    width, total = values.size // _GROUP, 0.0
+def _logs(values: Floats, x: float, scale: float, lam: float) -> tuple[float, float, float]:
+    """The sums of log g, u and u². Eight points share a logarithm and a division."""
+    width, total, first, second = values.size // _GROUP, 0.0, 0.0, 0.0
     rows = values[: _GROUP * width].reshape(_GROUP, width)
     for i in range(width):
-        g, excess = 1.0, 0.0
-        for row in range(_GROUP):
-            g, excess = _times(g, excess, _below(rows[row, i], x, scale))
-        total += log_given_excess(g, excess)
+        d = _below(rows[0, i], x, scale)
+        product = (1.0 + lam * d, lam * d, d, 0.0)
+        for row in range(1, _GROUP):
+            product = _times(product, _below(rows[row, i], x, scale), lam)
+        inverse = 1.0 / product[0]
+        u = product[2] * inverse
+        total += log_given_excess(product[0], product[1])
+        first, second = first + u, second + (u * u - 2.0 * product[3] * inverse)
     for value in values[_GROUP * width :]:
-        total += math.log1p(_below(value, x, scale))
-    return total
+        d = _below(value, x, scale)
+        u = d / (1.0 + lam * d)
+        total, first, second = total + math.log1p(lam * d), first + u, second + u * u
+    return total, first, second
+
+
+@step
+def _halley(first: float, second: float, third: float) -> float:
+    newton = first / second
+    return newton / max(1.0 - newton * third / second, 0.25)
+
+
+@step
+def _search(
+    values: Floats, x: float, scale: float, lam: float, at_end: bool
+) -> tuple[float, float, float]:
+    bracket, end_open = open_bracket(0.0, 1.0, 1.0), not at_end
+    for _ in range(100):
+        first, second, third = _powers(values, x, scale, lam)
+        if lam == 0.0 and first <= 0.0:
+            return 0.0, 0.0, first
+        if (lam == 1.0 and first >= 0.0) or bracket.high - bracket.low < 1e-16 * lam:
+            return _logs(values, x, scale, lam)[0], lam, first
+        # Moves are judged against the distance to 0, or to the nearest possible pole.
+        move, clearance = _halley(first, second, third), min(lam, 1.0 - lam)
+        if abs(move) < 0.05 * clearance:
+            total, slope, curvature = _logs(values, x, scale, lam + move)
+            last = _halley(slope, curvature, third)
+            if abs(last) < 2e-5 * clearance:
+                return total + 0.5 * slope * last, lam + move + last, 0.0
+            move += last
+        if end_open and lam + move >= 1.0:
+            lam, end_open = 1.0, False
+        else:
+            bracket, lam = advance(bracket, lam, first < 0.0, move)
+    return math.nan, lam, math.nan
 
 
 @kernel
-def solve_plain(values: Floats, x: float, scale: float, at_end: bool) -> tuple[float, float, float]:
+def solve_plain(
+    values: Floats, mean: float, x: float, scale: float, at_end: bool
+) -> tuple[float, float, float]:
     """The value, λ·room and E[d/g]/room, given scale = sign/room. NaN if the search fails.
 
     `at_end` says that a value lies on the bound, so that g has a pole at λ·room = 1.
     """
-    bracket, lam, end_open = open_bracket(0.0, 1.0, 1.0), 0.0, not at_end
-    for _ in range(100):
-        first, second, third = _powers(values, x, scale, lam)
-        if (lam == 0.0 and first <= 0.0) or (lam == 1.0 and first >= 0.0):
-            break
-        newton = first / second
-        halley = newton / max(1.0 - newton * third / second, 0.25)
-        # Halley's error is cubic in the move, against the distance to 0 or to the nearest pole.
-        if abs(newton) < 1e-4 * min(lam, 1.0 - lam):
-            lam, first = lam + halley, 0.0
-            break
-        if bracket.high - bracket.low < 1e-16 * lam:
-            break
-        if end_open and lam + halley >= 1.0:
-            lam, end_open = 1.0, False
-        else:
-            bracket, lam = advance(bracket, lam, first < 0.0, halley)
-    else:
-        return math.nan, lam, math.nan
-    return max(_sum_of_logs(values, x, scale * lam) / values.size, 0.0), lam, first / values.size
+    lam = 0.0
+    if values.size > 4 * _PILOT:  # a pilot on part of the sample saves whole passes
+        pilot = values[values.size // 2 :][:_PILOT]
+        # Most of the pilot's error is in its mean, so x moves with that.
+        shift = -_powers(pilot, mean, 1.0, 0.0)[0] / _PILOT
+        room = 1.0 - shift * scale
+        if room > 0.5:
+            guess = _search(pilot, x + shift, scale / room, 0.0, at_end)[1]
+            lam = min(guess / room, 0.99 if at_end else 1.0) if guess > 0.0 else 0.0
+    total, lam, first = _search(values, x, scale, lam, at_end)
+    return total / values.size, lam, first / values.size

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from explorer.bounds.kernels.jit import kernel, summing_kernel
 from explorer.checks import Counts, Floats
+from explorer.jit import kernel, summing_kernel
 
 
 @kernel

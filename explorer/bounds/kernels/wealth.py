@@ -15,8 +15,8 @@ import numpy as np
 
 from explorer.bounds.kernels.bracket import advance, open_bracket
 from explorer.bounds.kernels.elementary import log_given_excess
-from explorer.bounds.kernels.jit import kernel, step, summing_step
 from explorer.checks import Counts, Floats
+from explorer.jit import kernel, step, summing_step
 
 # Sixteen factors share a logarithm. Capping them keeps the product finite, and only costs evidence.
 _BLOCK, _CAP = 16, 1e18

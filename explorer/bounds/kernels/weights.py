@@ -12,10 +12,10 @@ import numpy as np
 
 from explorer.bounds.kernels.bracket import advance, open_bracket
 from explorer.bounds.kernels.dual import resting_point, solve
-from explorer.bounds.kernels.jit import kernel, step
 from explorer.bounds.kernels.pairs import XI, XI_LIMIT, arm_of, position, solve_pair
 from explorer.bounds.kernels.passes import Sample
 from explorer.checks import Counts, Floats
+from explorer.jit import kernel, step
 
 
 @step

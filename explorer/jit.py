@@ -9,7 +9,8 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_FILES = [Path(__file__), *sorted(Path(__file__).parent.glob("bounds/kernels/*.py"))]
+_SOURCES = b"".join(path.read_bytes() for path in _FILES)
 _EDITION = hashlib.sha256(_SOURCES).hexdigest()[:8]
 
 
