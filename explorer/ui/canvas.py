@@ -66,7 +66,7 @@ class Canvas:
             return
         ranges, style = {}, {}
         if layer.mapped or isinstance(element, hv.Path):
-            ranges = hv.core.util.match_spec(element, subplot.compute_ranges(element, None, None))
+            ranges = _ranges(element) if layer.mapped else {}
             style = dict(subplot.style[subplot.cyclic_index])
         subplot.current_frame, subplot.static_source = element, False
         data, _, style = subplot.get_data(element, ranges, style)
@@ -130,6 +130,18 @@ class Canvas:
         margin = _PADDING * (high - low) or max(abs(low) * _PADDING, 0.5 if log or not low else 0)
         low, high = low - margin, high + margin
         return (10 ** max(low, -307), 10 ** min(high, 308)) if log else (low, high)
+
+
+def _ranges(element: Any) -> dict[str, Any]:
+    """What colour mappers need. HoloViews' own version is slow, and remembers earlier frames."""
+    ranges: dict[str, Any] = {}
+    for dimension in element.dimensions():
+        values = element.dimension_values(dimension)
+        if values.dtype.kind in "SUO":
+            ranges[dimension.label] = {"factors": list(dict.fromkeys(values))}
+        else:
+            ranges[dimension.label] = dict.fromkeys(("data", "combined"), element.range(dimension))
+    return ranges
 
 
 def _copied(data: Any) -> dict[str, Any]:

@@ -1,0 +1,101 @@
+"""The page around the views, in a real browser."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from explorer.data.scenario import ArmSpec, Scenario
+from explorer.data.scenario_formats import to_json
+from tests.browser import Server
+
+AWKWARD = "=<b>$$x$$</b>"
+
+
+@pytest.fixture(scope="module")
+def server(needs_chromium):
+    with Server("tests/ui/sample_page.py") as running:
+        yield running
+
+
+def downloaded(visitor, label):
+    with visitor.page.expect_download() as download:
+        visitor.page.get_by_label(label).click()
+    return download.value.path()
+
+
+def test_settings_remedies_clicks_and_downloads(visit):
+    v = visit("delta=7&seed=3")
+    v.see("0.01215")
+    v.see("delta must lie strictly between 0 and 1, not 7")
+    v.enter("B", 5)
+    v.see("Arm 1 has E|X|^2 = 7.03")
+    v.page.get_by_role("button", name="Set B = 7.8").click()
+    v.until(lambda: v.page.url.endswith("?B=7.8&seed=3"))
+    v.enter("scale", "wide")
+    v.see("scale must be a number, not 'wide'")
+    v.enter("scale", 1.2)
+    v.until(lambda: v.chart_data("Means")["Arm 2"]["y"] == pytest.approx([1.6, 1.6]))
+
+    v.enter("Name", AWKWARD)
+    v.click_chart("Means", 1.0)
+    v.see(f"{AWKWARD} at 1.0")
+    assert v.chart_data("Means")["VLines 4"]["x"] == pytest.approx([1], abs=0.02)
+    table = pd.read_csv(downloaded(v, "Download the data of Means"))
+    assert table["y"][2] == pytest.approx(1.6)
+    assert table["layer"][2].startswith("'=<b>")
+    picture = downloaded(v, "Download the picture of Means").read_bytes()
+    assert picture.startswith(b"\x89PNG")
+    assert len(picture) > 5000
+
+    v.page.get_by_text("Formula and symbols").click()
+    v.page.locator("mjx-container").first.wait_for()
+    v.choose("Preset", "Tied leaders")
+    v.page.get_by_role("button", name="Set a tolerance").click()
+    v.until(lambda: "tolerance=0.3" in v.page.url)
+
+
+def test_a_file_past_the_websocket_limit_loads_and_saves(visit, tmp_path):
+    data = ArmSpec.from_values(np.arange(2000) / 1000, label="mine")
+    record = json.loads(to_json(Scenario(seed=9).with_arm(1, data)))
+    (file := tmp_path / "large.json").write_text(" " * 25 * 2**20 + json.dumps(record | {"B": "x"}))
+    v = visit()
+    v.page.get_by_label("Scenario file").set_input_files(file)
+    v.see("B must be a number, not 'x'")
+    v.see("2,000 values from data")
+    assert json.loads(downloaded(v, "Save scenario").read_text()) == record
+    v.page.get_by_label("Copy link").click()
+    v.see("cannot hold arms this large")
+
+
+def test_keys_themes_and_a_phone(visit):
+    v = visit("tab=live&preset=bernoulli")
+    v.wait_for_chart("Means")
+    v.page.get_by_label("seed", exact=True).press("ArrowRight")
+    v.page.get_by_label("Dark theme").click()
+    v.page.keyboard.press("Space")
+    v.page.keyboard.press("ArrowRight")
+    assert v.see("step_key").inner_text() == "keys: play_key step_key"
+    v.page.get_by_label("Projector mode").click()
+    v.until(lambda: v.page.url.endswith("&tab=live&theme=dark&projector=true"))
+
+    v.page.set_viewport_size({"width": 390, "height": 800})
+    v.page.reload()
+    assert v.chart_data("Means")["Arm 2"]["y"] == [0.45, 0.45]
+    assert v.page.locator("main").evaluate("(m) => [m.scrollWidth, m.offsetWidth]") == [390, 390]
+    assert v.page.get_by_label("Dark theme").get_attribute("aria-pressed") == "true"
+
+
+def test_a_third_job_waits_until_another_visitor_leaves(visit):
+    first, second = visit(), visit()
+    second.enter("B", 20)
+    for v, tab in ((first, "Geometry"), (first, "Live run"), (second, "Geometry")):
+        v.open_tab(tab)
+        v.page.get_by_role("button", name="Work for ever").click()
+        v.see("Queued" if v is second else "of 1,000,000 runs")
+    assert "B=" not in first.page.url
+    first.page.close()
+    second.see("of 1,000,000 runs")
+    second.page.get_by_role("button", name="Cancel").click()
+    second.see("Cancelled at")

@@ -1,0 +1,113 @@
+"""Quick work keeps only the newest request; heavy work is queued, bounded and cancellable."""
+
+import asyncio
+import itertools
+import os
+import threading
+import time
+
+import pytest
+
+from explorer.ui.job_bar import JobBar
+from explorer.ui.jobs import Job, JobQueue
+from explorer.ui.session import Latest, Session
+
+
+async def until(condition):
+    async with asyncio.timeout(60):
+        while not condition():
+            await asyncio.sleep(0.002)
+
+
+def threaded_session():
+    session = Session()
+    session.served = True
+    return session
+
+
+def endless(job):
+    for count in itertools.count():
+        time.sleep(0.002)
+        yield count
+
+
+@pytest.mark.parametrize(("interim", "expected"), [(False, [3]), (True, [0, 3])])
+def test_only_the_newest_request_is_computed_and_applied_on_the_loop(interim, expected):
+    computed, applied, gate = [], [], threading.Event()
+
+    def compute(number):
+        gate.wait(10)
+        computed.append((number, threading.current_thread() is threading.main_thread()))
+        return number
+
+    def apply(number):
+        applied.append((number, threading.current_thread() is threading.main_thread()))
+
+    async def scene():
+        lane = Latest(threaded_session(), pytest.fail)
+        for number in range(4):
+            lane.submit(lambda number=number: compute(number), apply, interim=interim)
+        gate.set()
+        await until(lambda: not lane.busy)
+
+    asyncio.run(scene())
+    assert computed == [(0, False), (3, False)]
+    assert applied == [(number, True) for number in expected]
+
+
+def test_a_failure_is_reported_and_the_lane_goes_on():
+    errors, results = [], []
+    lane = Latest(Session(), errors.append)
+    lane.submit(lambda: 1 / 0, results.append)
+    lane.submit(lambda: 1, results.append)
+    assert ("ZeroDivisionError" in errors[0], results) == (True, [1])
+
+
+def test_the_queue_is_bounded_and_keeps_its_order():
+    queue, jobs = JobQueue(running=1, waiting=2), [Job(endless, id) for _ in range(4)]
+    for job in jobs[:3]:
+        queue.submit(job)
+    with pytest.raises(ValueError, match="queue is full"):
+        queue.submit(jobs[3])
+    assert [(job.status, job.ahead) for job in jobs[1:3]] == [("queued", 0), ("queued", 1)]
+    queue.cancel(jobs[1])
+    assert (jobs[1].status, jobs[2].ahead) == ("cancelled", 0)
+    queue.cancel(jobs[0])
+    asyncio.run(until(lambda: jobs[2].items))
+    queue.cancel(jobs[2])
+    assert (jobs[0].status, jobs[1].items) == ("cancelled", [])
+
+
+def test_cancelling_keeps_what_was_found_and_leaving_ends_the_job():
+    async def scene():
+        session, seen, ends = threaded_session(), [], []
+        bar = JobBar(session, "Go", list)
+        bar.start(endless, total=10**6, on_items=seen.append, on_end=ends.append)
+        await until(lambda: seen)
+        bar.press()
+        await until(lambda: ends)
+        assert ends == ["cancelled"]
+        assert bar.text == f"Cancelled at {len(seen[-1])} of 1,000,000 runs"
+        bar.start(endless, total=1, on_items=seen.append)
+        job = bar._job
+        session.close()
+        await until(lambda: job.status == "cancelled")
+
+    asyncio.run(scene())
+
+
+def test_a_failed_job_says_why():
+    def work(job):
+        yield 1
+        raise ValueError("Too many runs.")
+
+    bar, seen = JobBar(Session(), "Go", list), []
+    bar.start(work, total=2, on_items=seen.append)
+    assert (bar.status, bar.text, seen) == ("failed", "Too many runs.", [[1]])
+
+
+@pytest.mark.skipif(not hasattr(os, "nice"), reason="this system has no nice()")
+def test_heavy_work_runs_in_another_process_at_a_lower_priority():
+    job = Job(lambda job: [job.executor.submit(os.nice, 0).result()], id)
+    job.run()
+    assert job.items[0] > os.nice(0) or os.nice(0) == 19
