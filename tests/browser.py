@@ -126,7 +126,7 @@ class Visitor:
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option).click()
+        self.page.locator("[role=option], [role=menuitem]", has_text=option).first.click()
 
     def see(self, text):
         """Wait for this text or pattern to be visible, and return its element."""

@@ -63,6 +63,7 @@ def test_a_file_past_the_websocket_limit_loads_and_saves(visit, tmp_path):
     v = visit()
     v.page.get_by_label("Scenario file").set_input_files(file)
     v.see("B must be a number, not 'x'")
+    v.page.get_by_role("button", name="mine").click()
     v.see("2,000 values from data")
     assert json.loads(downloaded(v, "Save scenario").read_text()) == record
     v.page.get_by_label("Copy link").click()

@@ -1,6 +1,6 @@
 const NARROW = "(max-width: 900px)"
 // Where space and the arrows already mean something.
-const TYPING = "input, textarea, select, [contenteditable], [role=combobox], [role=option], [role=slider]"
+const TYPING = "input, textarea, select, [contenteditable], [role=combobox], [role=listbox], [role=listbox] *, [role=slider]"
 
 function tabBar(model) {
   const bar = make("div", "tabs")
