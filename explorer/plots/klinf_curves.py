@@ -203,7 +203,7 @@ class CurveDrawing:
         ]  # fmt: skip
 
     def _labels(self, left: float, right: float, top: float) -> Any:
-        """Each arm's name under its mean, where there is room: the leader and the selected first."""
+        """Each arm's name under its mean, where there is room. The leader goes first."""
         key = left, right, top
         if getattr(self, "_labelled", (None,))[0] == key:
             return self._labelled[1]

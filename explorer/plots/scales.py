@@ -43,6 +43,11 @@ def share(mass: float) -> str:
     return f"{number(100 * mass, 2 if mass < 0.1 else 3)}%" if mass >= 1e-4 else number(mass, 2)
 
 
+def count(samples: float) -> str:
+    """A number of samples: whole, unless it is huge."""
+    return f"{samples:,.0f}" if 1 <= samples < 1e9 else number(samples)
+
+
 def roundest(low: float, high: float) -> float:
     """The number with the fewest digits between two others."""
     if low <= 0 <= high:

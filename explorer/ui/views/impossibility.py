@@ -1,0 +1,145 @@
+"""Why a bound is needed: the κ of the impossibility lemma, and the price of a looser class."""
+
+import math
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import param
+
+from explorer.bounds import klinf_upper
+from explorer.data.solution import Solved
+from explorer.plots import Look, plain
+from explorer.plots.impossibility import growth_caption, growth_plot, impostor_caption
+from explorer.plots.kappa import kappa_plot, kappa_table
+from explorer.plots.scales import number
+from explorer.studies import impossibility as study
+from explorer.ui.base import View
+from explorer.ui.blocks import Tiles, controls, formulas, grid, stack
+from explorer.ui.chart import Chart
+from explorer.ui.views.dial import Choice, Dial, arm_options
+
+_EQUATIONS = (
+    r"\kappa=e^{-a}\,\eta+(1-e^{-a})\,\delta_y,\qquad y=m(\eta)+\frac{b-m(\eta)}{1-e^{-a}}"
+    r"\qquad\Longrightarrow\qquad \mathrm{KL}(\eta,\kappa)\le a,\quad m(\kappa)=b",
+    r"\mathbb E[\text{samples of }\eta]\ \ge\ \frac{\log(1/2.4\delta)}{a}"
+    r"\ \longrightarrow\ \infty\quad(a\to0),"
+    r"\qquad\text{if }b\text{ beats the best mean and }\kappa\text{ is allowed}",
+    r"\mathbb E|X-c|^{1+\epsilon}\le B=R^{1+\epsilon}\qquad\Longrightarrow\qquad"
+    r"V>0,\quad\mathbb E[\text{samples}]\ge\frac{\log(1/2.4\delta)}{V}",
+)
+_SYMBOLS = {
+    r"\eta,\ m(\eta)": "the selected arm, and its mean",
+    r"a": r"the KL budget: telling \(\kappa\) from \(\eta\) takes of the order of \(1/a\) samples",
+    r"b": "the target mean",
+    r"\delta_y": r"a point mass at \(y\)",
+    r"\delta": "the chance of error that is allowed",
+    r"B,\ \epsilon,\ c": "the class's bound, the order of its moment less 1, and its centre",
+    r"R": r"how far from \(c\) a mean can lie; unlike \(B\), its units do not change with \(\epsilon\)",
+    r"V": "the evidence per sample under the best shares",
+}
+
+
+class Impossibility(View):
+    """The selected arm's near twin, and the lower bound as B grows and as ε shrinks."""
+
+    budget = param.Number(0.001, bounds=(1e-100, None), doc="The most that KL(η, κ) may be.")
+    target = param.Number(None, doc="The mean of κ. None puts it a little above the best arm's.")
+
+    def build(self) -> Any:
+        self.twin: study.Impostor | None = None
+        self._tables: tuple[Any, list[pd.DataFrame]] = None, []
+        self._twin_lane, self._growth_lane = self.latest(), self.latest()
+        self.tiles = Tiles()
+        self.kappa = self.chart("A near twin κ of any mean", wide=True)
+        self.against_b = self.chart("Lower bound as B grows")
+        self.against_eps = self.chart("Lower bound as ε shrinks")
+        self.arm_choice = Choice("Arm η", partial(setattr, self.state, "arm"), 115)
+        self.budget_dial = Dial("KL budget", partial(setattr, self, "budget"), self.complain, log=True)
+        self.target_dial = Dial("Target mean", partial(setattr, self, "target"), self.complain)
+        dials = [part for d in (self.budget_dial, self.target_dial) for part in (d.field, d.slider)]
+        self.follow(self._show_twin, "solved", "arm", "look", self.param.budget, self.param.target)
+        self.follow(self._show_growth, "solved", "look")
+        return stack(
+            self.tiles,
+            controls(*dials, self.arm_choice.widget),
+            self.kappa,
+            grid(self.against_b, self.against_eps),
+            formulas(_EQUATIONS, _SYMBOLS),
+        )
+
+    def _show_twin(self) -> None:
+        solved, look, budget = self.state.solved, self.state.look, self.budget
+        index, family = min(self.state.arm, len(solved.arms) - 1), solved.family
+        means, edge = [arm.mean for arm in solved.arms], family.mean_range[1]
+        span = max(means) - min(means) or family.units.radius / 4
+        usual = max(means) + (min(span, edge - max(means)) / 2 if max(means) < edge else span)
+        target = usual if self.target is None else self.target
+        self.arm_choice.show(arm_options(solved.names), index)
+        self.budget_dial.show(budget, 1e-9, 1)
+        self.target_dial.show(target, min(means), max(means) + 5 * span)
+
+        def compute() -> tuple[Any, ...]:
+            twin = study.impostor(solved.arms[index], budget, target)
+            least = klinf_upper(twin.arm, target, family).value
+            caption = impostor_caption(twin, family, plain(solved.names[index], 24))
+            inside = family.violation(twin.kappa) is None
+            tiles = [
+                ("KL(η, κ)", number(twin.divergence), f"for mean {number(twin.kappa.mean, 4, span)}"),
+                (f"κ is {'inside' if inside else 'outside'} the class", family.standing(twin.kappa)),
+                ("Least KL to that mean inside the class", number(least, 4)),
+            ]
+            return twin, tiles, kappa_plot(twin, look, index, name="κ"), caption
+
+        def apply(found: tuple[Any, ...]) -> None:
+            twin, tiles, plot, caption = found
+            self.twin = twin
+            self.tiles.show(*tiles)
+            self.kappa.show(plot, caption, partial(kappa_table, twin))
+
+        self._twin_lane.submit(compute, apply, interim=True)
+
+    def _show_growth(self) -> None:
+        solved, look = self.state.solved, self.state.look
+        plan, delta, charts = solved.plan, solved.scenario.delta, (self.against_b, self.against_eps)
+        if not 0 < plan.lower_bound(delta) < math.inf:
+            self._growth_lane.cancel()
+            why = "V is 0, so the lower bound is infinite already; set a tolerance or break the tie."
+            if plan.value:
+                why = "The lower bound is 0 in this scenario; lower δ or the tolerance."
+            for chart in charts:
+                chart.clear(why)
+            return
+        kept, tables = self._tables
+
+        def compute() -> list[pd.DataFrame]:
+            if kept == (plan, delta):
+                return tables
+            sweeps = study.bound_against_b, study.bound_against_eps
+            return [f(solved.arms, solved.family, delta, tolerance=plan.tolerance) for f in sweeps]
+
+        def apply(found: list[pd.DataFrame]) -> None:
+            self._tables = (plan, delta), found
+            for chart, column, table in zip(charts, ("B", "eps"), found, strict=True):
+                _show_curve(chart, table, column, solved, look)
+
+        for chart in charts:
+            chart.show(chart.plot, "Solving for a range of classes…")
+        self._growth_lane.submit(compute, apply)
+
+
+def _show_curve(chart: Chart, table: pd.DataFrame, column: str, solved: Solved, look: Look) -> None:
+    if len(table) < 2:
+        chart.clear("These classes do not hold every arm, or V is too small for floats in them.")
+        return
+    base = study.enclosing_class(solved.family)
+    held, xlabel = f"With ε held at {base.eps:g}", "moment bound B (log)"
+    if column == "eps":
+        radius = number(base.units.radius)
+        held, xlabel = f"With B set so that means stay within {radius} of the centre", "ε (log)"
+    if base != solved.family:
+        kept = "ε = 1" if column == "B" else "the same range of means"
+        held = f"Under a moment bound in place of your interval, with {kept}"
+    now = getattr(base, column), solved.plan.lower_bound(solved.scenario.delta)
+    plot = growth_plot(table, column, now, xlabel, look)
+    chart.show(plot, growth_caption(table, column, held), table)
