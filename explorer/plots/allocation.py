@@ -26,7 +26,11 @@ def allocation_plot(plan: Plan, names: Sequence[str], look: Look, selected: int)
 
     roomy = count <= (6 if look.projector else 8)
     named = list(range(count)) if roomy else [selected]
-    shares = np.clip(middles[named], 0.05, 0.95), tops[named], [share(plan.weights[i]) for i in named]
+    shares = (
+        np.clip(middles[named], 0.05, 0.95),
+        tops[named],
+        [share(plan.weights[i]) for i in named],
+    )
     rivals = np.delete(np.arange(count), plan.best)
     heights = _COSTS * (np.minimum(plan.costs / plan.value, 1.2) if plan.value else np.ones(count))
     costs = middles[rivals], heights[rivals], [labels[i] for i in rivals], plan.costs[rivals]
@@ -47,7 +51,9 @@ def allocation_plot(plan: Plan, names: Sequence[str], look: Look, selected: int)
     else:
         xticks = [(middles[i], str(i + 1)) for i in range(0, count, math.ceil(count / 12))]
     yticks = [(_BARS * place, text) for place, text in even_ticks(0, most, 3)]
-    return unit_figure(layers, look, xticks, yticks, xlabel="arm", ylabel="share t*", show_grid=False)
+    return unit_figure(
+        layers, look, xticks, yticks, xlabel="arm", ylabel="share t*", show_grid=False
+    )
 
 
 def allocation_caption(plan: Plan, names: Sequence[str], selected: int) -> str:
@@ -57,7 +63,9 @@ def allocation_caption(plan: Plan, names: Sequence[str], selected: int) -> str:
     given = f"{plain(names[selected], 24)} gets {share(plan.weights[selected])} of the samples"
     if not plan.converged:
         return f"{given}, roughly: the search has not made the rivals' costs Gⱼ equal."
-    return f"{given}; these shares make every rival equally hard to rule out. Click to select an arm."
+    return (
+        f"{given}; these shares make every rival equally hard to rule out. Click to select an arm."
+    )
 
 
 def allocation_table(plan: Plan, names: Sequence[str]) -> pd.DataFrame:

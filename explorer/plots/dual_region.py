@@ -66,7 +66,9 @@ def survey(fit: Fit, whole: bool = False) -> Landscape | None:
         # How far up and down the objective stays positive.
         steps = second * np.geomspace(1e-7, 1e3, 61)
         reach = [
-            steps[light.objective(np.c_[0 * steps + first, second + way * steps]) > 0].max(initial=0)
+            steps[light.objective(np.c_[0 * steps + first, second + way * steps]) > 0].max(
+                initial=0
+            )
             for way in (1, -1)
         ]
         room = max(*reach, steps[0])
@@ -82,6 +84,10 @@ def survey(fit: Fit, whole: bool = False) -> Landscape | None:
     objective = light.objective(np.stack([firsts, heights + shear * firsts], axis=-1))
     bottom, top = float(low.min()), float(high.max())
     zoom = zoom and (right < widest[0] or top == ceiling)
+    # Where the grid is cut short of the boundary, it runs on past the frame.
+    margin = 0.07 * (top - bottom)
+    bottom, top = bottom + margin * (bottom == floor), top - margin * (top == ceiling)
+    right /= 1.04 if right < widest[0] else 1
     return Landscape(fit, outline, firsts, heights, objective, right, bottom, top, shear, zoom)
 
 
@@ -96,7 +102,9 @@ def dual_plot(land: Landscape, look: Look, arm: int = 0) -> hv.Overlay:
         layers = _region_layers(land, look, colour, symbol)
         best = fit.dual[0], fit.dual[1] - land.shear * fit.dual[0]
         xlabel = f"{symbol}₁ (price of the mean)"
-        ylabel = f"{symbol}₂ − {number(land.shear)} {symbol}₁" if land.shear else f"{symbol}₂ (moment)"
+        ylabel = (
+            f"{symbol}₂ − {number(land.shear)} {symbol}₁" if land.shear else f"{symbol}₂ (moment)"
+        )
     x, y = land.place([best[0]], [best[1]])
     point = x, y, [_optimum(fit)], [fit.value]
     layers.append(
@@ -114,7 +122,7 @@ def dual_caption(fit: Fit) -> str:
     shape = "interval" if len(fit.dual) == 1 else "region"
     if math.isinf(fit.value) or not fit.dual_boundary().size:
         if not fit.value:
-            return f"At the edge of the class the dual {shape} is unbounded; this arm is there already."
+            return f"At the edge of the class the dual {shape} is unbounded, and KLinf is 0."
         return f"At or past the edge of the class the dual {shape} is unbounded, and so is KLinf."
     if not fit.value:
         return "The objective is greatest at the origin ★, where it is 0: no constraint binds."

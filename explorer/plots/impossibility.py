@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.bounds import Family
+from explorer.plots.kappa import reward_scale
 from explorer.plots.layers import layer
 from explorer.plots.scales import Ticks, count, number, share, tooltips, unit_figure
 from explorer.plots.style import Look
@@ -33,7 +34,8 @@ def growth_plot(
     note = [0.02], [0.97], [f"★ your class: {count(now[1])} samples"]
     layers = [
         layer(hv.Curve, line, "x", "y", color=look.ink, line_width=look.width),
-        layer(hv.Scatter, (*line, xs, ys), "x", columns, color=look.ink, size=0.8 * look.size, **hover),
+        layer(hv.Scatter, (*line, xs, ys), "x", columns, color=look.ink, size=0.8 * look.size,
+              **hover),
         layer(hv.Scatter, (across[-1:], up[-1:], [now[0]], [now[1]]), "x", columns, marker="star",
               color=look.accent, size=2 * look.size, **hover),
         layer(hv.Labels, note, ["x", "y"], "text", text_align="left", text_baseline="top",
@@ -59,7 +61,7 @@ def impostor_caption(twin: Impostor, family: Family, name: str) -> str:
     if twin.atom is None:
         mean = number(twin.arm.mean, 4, spread)
         return f"The mean of {name}, {mean}, is already at least {target}; raise the target."
-    moved = f"Moving {share(twin.atom_mass)} of its mass to {number(twin.atom, 3, spread)}"
+    moved = f"Moving {share(twin.atom_mass)} of its mass to {reward_scale(twin).label(twin.atom)}"
     done = f"{moved} lifts the mean of {name} to {target} for a KL of {number(twin.divergence)}"
     if family.violation(twin.kappa) is None:
         return f"{done}, and the class {family} allows this κ; lower the budget until it does not."
@@ -73,7 +75,9 @@ def _log_axis(values: np.ndarray, most: int) -> tuple[np.ndarray, Ticks]:
     low, high = float(logs.min()) - margin, float(logs.max()) + margin
     powers = range(math.floor(low), math.ceil(high) + 1)
     step = math.ceil((high - low) / most)
-    choices = [[k * 10.0**p for p in powers for k in ks] for ks in (range(1, 10), (1, 2, 5), (1, 3))]
+    choices = [
+        [k * 10.0**p for p in powers for k in ks] for ks in (range(1, 10), (1, 2, 5), (1, 3))
+    ]
     for ticks in [*choices, [10.0**p for p in powers if p % step == 0]]:
         shown = [tick for tick in ticks if low <= math.log10(tick) <= high]
         if len(shown) <= most:

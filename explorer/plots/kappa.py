@@ -22,7 +22,7 @@ from explorer.plots.scales import MassScale, RewardScale, number, share, tooltip
 from explorer.plots.style import Look
 
 MOST_STEMS = 48  # more point masses than this are pooled with their neighbours
-_TAIL = 0.01
+_BODY = 0.1  # the mass on each side of the stretch that is drawn to a linear scale
 _NEEDLE = 0.006  # the half-width given to a spike that is too narrow to draw
 
 
@@ -58,17 +58,19 @@ def reward_scale(fit: Reweighted) -> RewardScale:
     """The horizontal axis of `kappa_plot`. Its `reward` turns a click into a reward."""
     arm = fit.arm
     values, masses = arm.atoms
+    points = [*values[:1], *values[-1:], *(y for y in (fit.atom, fit.spike) if y is not None)]
     if arm.is_finite:
-        ends = np.searchsorted(np.cumsum(masses), [_TAIL, 1 - _TAIL])
+        ends = np.searchsorted(np.cumsum(masses), [_BODY, 1 - _BODY])
         low, high = values[np.minimum(ends, values.size - 1)].tolist()
-        far = []
     else:
-        (low, high), far = arm.bulk(_TAIL), list(arm.bulk(1e-4))
-    far += [*values[:1], *values[-1:], *(y for y in (fit.atom, fit.spike) if y is not None)]
-    if low == high:
-        reach = abs(fit.x - low) if 0 < abs(fit.x - low) < math.inf else abs(low) or 1.0
-        low, high = low - reach, high + reach
-    return RewardScale.holding((low, high), far)
+        low, high = arm.bulk(_BODY)
+        points += arm.bulk(1e-4)
+    unit = (high - low) / 2
+    if not unit:  # nearly all the mass is at one value
+        gaps = [abs(point - low) for point in (*points, fit.x)]
+        unit = min((gap for gap in gaps if 0 < gap < math.inf), default=abs(low) or 1.0)
+        points += [low - unit / 10, low + unit / 10]
+    return RewardScale.holding(low / 2 + high / 2, max(unit, 1e-12 * abs(low)), points)
 
 
 def kappa_plot(fit: Reweighted, look: Look, arm: int = 0, *, name: str = "κ*") -> hv.Overlay:
@@ -95,12 +97,13 @@ def kappa_plot(fit: Reweighted, look: Look, arm: int = 0, *, name: str = "κ*") 
     layers = [
         layer(hv.Area, (xs, up.place(smooth.eta)), "x", "y", label="η", color=colour,
               fill_alpha=0.4, line_alpha=0),
-        layer(hv.Segments, (at, 0 * at, at, eta_mass), color=colour, alpha=0.55,
+        layer(hv.Segments, (at, 0 * at, at, eta_mass), label="η", color=colour, alpha=0.55,
               line_width=(2 if crowded else 5) * look.width),
         layer(hv.Curve, (xs, kappa if exists else np.nan * xs, *smooth), "x", columns, label=name,
               color=look.ink, line_width=0.8 * look.width, **hover),
         layer(hv.Scatter, (at, up.place(stems.kappa), *stems), "x", columns, label=name,
               color=look.ink, size=look.size * (0.55 if crowded else 1), **hover),
+        _changes(stems, at, up, look),
         *_extra(fit, across, up, smooth, look),
     ]  # fmt: skip
     kinds = [kind for kind, n in (("density", xs.size), ("mass", at.size or fit.atom_mass)) if n]
@@ -130,13 +133,11 @@ def kappa_caption(fit: Fit, name: str) -> str:
     if not fit.dual[0]:
         aim = f"To bring {name} inside the class"
     if fit.atom is not None:
-        place = number(fit.atom, 3, spread)
+        place = reward_scale(fit).label(fit.atom)
         return f"{aim}, κ* moves {share(fit.atom_mass)} of its mass to an extra atom at {place}."
-    if _has_spike(fit):
-        assert fit.spike is not None
-        moved = (
-            f"{share(fit.spike_mass)} of its mass into a spike near {number(fit.spike, 3, spread)}"
-        )
+    if fit.spike is not None and _has_spike(fit):
+        place = reward_scale(fit).label(fit.spike)
+        moved = f"{share(fit.spike_mass)} of its mass into a spike near {place}"
         return f"{aim}, κ* moves {moved}{'' if _peak(fit) else ', too narrow to draw to scale'}."
     return f"{aim}, κ* only reweights the rewards that η has: there is no extra atom."
 
@@ -180,8 +181,9 @@ def _densities(fit: Reweighted, across: RewardScale) -> _Pair:
     if fit.arm.is_finite:
         return _Pair(*np.empty((3, 0)))
     rewards = across.reward(np.linspace(0, 1, 160))
+    nudge = 1e-5 * np.diff(rewards).min()
     # Both sides of each end of the support, so that a jump is drawn upright.
-    ends = [end + side * 1e-7 * across.unit for end in fit.arm.support for side in (-1, 1)]
+    ends = [end + side * nudge for end in fit.arm.support for side in (-1, 1)]
     near = [end for end in ends if rewards[0] < end < rewards[-1]]
     if fit.spike is not None and _peak(fit):
         reach = math.asinh(abs(fit.spike - across.middle) / 4 / fit.spike_width)
@@ -204,6 +206,21 @@ def _masses(fit: Reweighted, across: RewardScale) -> _Pair:
     return _Pair(totals / eta, eta, kappa)
 
 
+def _changes(stems: _Pair, places: Floats, up: MassScale, look: Look) -> Any:
+    """Beside each of a few point masses, where there is room, its mass under η and under κ*."""
+    length = 0.42 if look.projector else 0.3
+    middles = places + np.where(places < 0.5, 1, -1) * (length / 2 + 0.02)
+    shown: list[int] = []
+    for index in range(places.size if places.size <= 4 else 0):
+        is_clear = (np.abs(places - middles[index]) > length / 2).all()
+        is_clear &= (np.abs(middles[shown] - middles[index]) > length).all()
+        if is_clear and abs(stems.kappa[index] - stems.eta[index]) > 0:
+            shown.append(index)
+    texts = [f"{number(stems.eta[i])} → {number(stems.kappa[i])}" for i in shown]
+    data = middles[shown], np.minimum(up.place(stems.eta[shown]), 0.75), texts
+    return layer(hv.Labels, data, ["x", "y"], "text", **look.text())
+
+
 def _extra(
     fit: Reweighted, across: RewardScale, up: MassScale, smooth: _Pair, look: Look
 ) -> list[Any]:
@@ -211,7 +228,7 @@ def _extra(
     line, star, text, top = np.empty((2, 0)), np.empty((4, 0)), "", 0.0
     place = fit.atom if fit.atom is not None else fit.spike if _has_spike(fit) else None
     x = 0.0 if place is None else float(across.place(place))
-    where = "" if place is None else number(place, 3, _spread(across))
+    where = "" if place is None else across.label(place)
     if fit.atom is not None:
         top = float(up.place(fit.atom_mass))
         line = np.array([[x, x], [0, top]])
@@ -237,7 +254,3 @@ def _extra(
         layer(hv.Labels, ([anchor], [0.995], [text]), ["x", "y"], "text", text_align=align,
               text_baseline="top", text_font_style="bold", **look.text(look.accent)),
     ]  # fmt: skip
-
-
-def _spread(across: RewardScale) -> float:
-    return float(np.ptp(across.reward([0, 1])))

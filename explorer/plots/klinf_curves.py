@@ -133,8 +133,13 @@ class CurveDrawing:
     ) -> None:
         self._curves, self._look, self._selected = curves, look, selected
         self._names = [plain(name, 12) for name in names]
+        self._labelled: tuple[Any, Any] = None, None
         meetings = _meetings(curves)
-        heights = meetings[:, 2::2].ravel()
+        heights = meetings[:, 2::2].max(axis=1)
+        if heights.size:
+            # A distant rival's crossing would flatten the one under study.
+            studied = heights[meetings[:, 0] == selected].max(initial=heights.min())
+            heights = heights[heights <= 12 * studied]
         if not (heights[np.isfinite(heights)] > 0).any():
             heights = np.array([one.at(x) for one in curves.traces for x in curves.window]) / 2
         self._top = 1.2 * float(heights[np.isfinite(heights)].max(initial=0)) or 1.0
@@ -156,7 +161,9 @@ class CurveDrawing:
         dot = (np.array(xs), np.where(np.isfinite(values), values, np.nan))
         moving = [
             layer(hv.VLines, (np.array(xs),), color=look.accent, line_width=look.thin),
-            layer(hv.Scatter, dot, "x", "KLinf", hover=True, color=look.accent, size=look.size),
+            layer(
+                hv.Scatter, dot, "x", "KLinf", hover=True, color=look.accent, size=0.85 * look.size
+            ),
             self._labels(left, right, top),
         ]
         margin = 0.01 * (right - left)
@@ -177,7 +184,7 @@ class CurveDrawing:
         if is_extra:
             style |= {"line_width": look.thin, "line_dash": "solid"}
         elif self._selected not in (None, index) and index != self._curves.best:
-            style["line_width"] = 0.6 * look.width
+            style["line_width"] = 0.75 * look.width
         # A flat stretch at 0 would hide those of the other arms.
         rises = one.values > 0
         shown = (
@@ -199,13 +206,17 @@ class CurveDrawing:
             layer(hv.Scatter, (*ends.T, names, colours), "x", ["KLinf", "rival", "colour"],
                   hover_tooltips=[("crossing of", "@rival"), ("x", "@x"), ("KLinf", "@KLinf")],
                   line_color="colour", fill_color=look.paper, line_width=0.8 * look.width,
-                  size=look.size * (1 if len(rivals) < 8 else 0.6)),
+                  size=look.size * (1.3 if len(rivals) < 8 else 0.7)),
         ]  # fmt: skip
+
+    def _closest_rival(self) -> int:
+        traces, best = self._curves.traces, self._curves.best
+        return max(set(range(len(traces))) - {best}, key=lambda index: traces[index].mean)
 
     def _labels(self, left: float, right: float, top: float) -> Any:
         """Each arm's name under its mean, where there is room. The leader goes first."""
         key = left, right, top
-        if getattr(self, "_labelled", (None,))[0] == key:
+        if self._labelled[0] == key:
             return self._labelled[1]
         curves, look = self._curves, self._look
         letter = (right - left) * (0.026 if look.projector else 0.019)
@@ -217,11 +228,20 @@ class CurveDrawing:
             x = min(max(curves.traces[index].mean, left + half), right - half)
             if all(abs(x - at) > half + letter * len(other) / 2 for at, other, _ in kept):
                 kept.append((x, name, look.colour(index)))
-        xs, texts, colours = zip(*kept, strict=True)
-        data = np.array(xs), np.full(len(xs), -0.11 * top), list(texts), list(colours)
+        rows = [(x, -0.11 * top, name, colour) for x, name, colour in kept]
+        # Each side is named once, where its curve leaves the frame.
+        rival = first[1] if first[1] != curves.best else self._closest_rival()
+        for index, way in ((curves.best, 1), (rival, -1)):
+            one = curves.traces[index]
+            xs = np.linspace(left, right, 100)[::way]
+            heights = np.interp(xs, one.xs, one.values)
+            end = int(np.argmax(heights <= 0.85 * top))
+            y = min(max(heights[end] + 0.12 * top, 0.2 * top), 0.9 * top)
+            rows.append((xs[end] + way * 3.2 * letter, y, SYMBOLS[one.side], look.colour(index)))
+        data = tuple(map(np.array, zip(*rows, strict=True)))
         labels = layer(hv.Labels, data, ["x", "y"], ["text", "colour"], text_font_style="bold",
                        **look.text("colour"))  # fmt: skip
-        self._labelled: tuple[Any, Any] = key, labels
+        self._labelled = key, labels
         return labels
 
 

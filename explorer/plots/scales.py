@@ -21,7 +21,8 @@ from explorer.plots.style import Look
 Ticks = list[tuple[float, str]]
 
 _LONGEST_LINEAR = 9  # decades that a log axis shows before it is squeezed
-_CHARACTERS = 34  # of tick labels, that fit along a narrow plot
+_SQUEEZE = 2.5  # in natural logarithms: where the second logarithm of a reward axis sets in
+_CHARACTERS = 30  # of tick labels, that fit along a narrow plot
 
 
 def number(value: float, digits: int = 3, spread: float = math.inf) -> str:
@@ -74,62 +75,65 @@ def even_ticks(low: float, high: float, most: int = 5) -> Ticks:
 
 @dataclass(frozen=True)
 class RewardScale:
-    """Linear about `middle` and logarithmic from `unit` away, squeezed further between knots."""
+    """Linear about `middle`, logarithmic from `unit` away, and doubly so far out.
+
+    So an arm's body keeps a good part of the axis even beside an atom at 1e24.
+    """
 
     middle: float
     unit: float
-    knots: tuple[float, ...]  # in asinh((reward − middle) / unit)
-    places: tuple[float, ...]
+    start: float  # the ends of the axis, as `_bend` has them
+    end: float
 
     @classmethod
-    def holding(cls, body: tuple[float, float], far: Iterable[float]) -> "RewardScale":
-        """A scale that reaches every `far` point and still gives the body much of its length."""
-        middle = body[0] / 2 + body[1] / 2
-        half = max(body[1] - middle, 1e-12 * abs(middle)) or 1.0
-        offsets = [max(min((point - middle) / half, 1e300), -1e300) for point in far]
-        left, right = min(-1, *offsets), max(1, *offsets)
-        if right - left <= 4:
-            margin, flat = 0.07 * (right - left), 1e3
-            ends = (left - margin) / flat, (right + margin) / flat
-            return cls(middle, half * flat, ends, (0.0, 1.0))
+    def holding(cls, middle: float, unit: float, points: Iterable[float]) -> "RewardScale":
+        """A scale that reaches all the points, and is linear if they are within a few units."""
+        offsets = [max(min((point - middle) / unit, 1e300), -1e300) for point in points]
+        left, right = min(-0.01, *offsets), max(0.01, *offsets)
+        if right - left <= 7:
+            margin, flat = 0.07 * (right - left), 1e4
+            return cls(middle, unit * flat, (left - margin) / flat, (right + margin) / flat)
         # Whole steps, so that the axis holds still while a point moves along it.
-        edge = math.asinh(2.2)
-        tails = [max(math.asinh(2 * end) - edge, 0) for end in (-left, right)]
-        tails = [math.ceil(1.08 * tail + 0.2) if tail else 0.1 for tail in tails]
-        lengths = np.cumsum([0, min(tails[0], 3.5), 2 * edge, min(tails[1], 3.5)])
-        knots = -edge - tails[0], -edge, edge, edge + tails[1]
-        return cls(middle, half / 2, knots, tuple((lengths / lengths[-1]).tolist()))
+        start, end = _bend(np.array([left, right])).tolist()
+        margin = 0.04 * (end - start)
+        start, end = math.floor(3 * (start - margin)) / 3, math.ceil(3 * (end + margin)) / 3
+        return cls(middle, unit, start, end)
 
     @property
     def is_linear(self) -> bool:
-        return len(self.knots) == 2
+        return self.end - self.start < 0.01
 
     def place(self, rewards: ArrayLike) -> Floats:
         with np.errstate(over="ignore"):
-            bent = np.arcsinh((np.asarray(rewards, dtype=float) - self.middle) / self.unit)
-        return np.asarray(np.interp(bent, self.knots, self.places))
+            bent = _bend((np.asarray(rewards, dtype=float) - self.middle) / self.unit)
+        return np.clip((bent - self.start) / (self.end - self.start), 0, 1)
 
     def reward(self, places: ArrayLike) -> Floats:
-        bent = np.interp(np.asarray(places, dtype=float), self.places, self.knots)
+        bent = self.start + (self.end - self.start) * np.asarray(places, dtype=float)
         with np.errstate(over="ignore"):
-            return np.clip(self.middle + self.unit * np.sinh(bent), -1e308, 1e308)
+            offsets = self.unit * np.sinh(_SQUEEZE * np.sinh(bent / _SQUEEZE))
+        return np.clip(self.middle + offsets, -1e300, 1e300)
+
+    def label(self, reward: float) -> str:
+        """With the digits that tell it from the middle."""
+        return number(reward, 3, max(abs(reward - self.middle), self.unit * 1e-4))
 
     def ticks(self) -> Ticks:
         ticks: Ticks = []
-        for count in (7, 5, 3):
+        for most in (7, 5, 3):
             if self.is_linear:
-                ticks = even_ticks(*self.reward([0, 1]).tolist(), count)  # type: ignore[call-arg]
+                ticks = even_ticks(float(self.reward(0)), float(self.reward(1)), most)
             else:
-                cells = self.reward((np.arange(count)[:, None] + [0.25, 0.75]) / count).tolist()
+                cells = self.reward((np.arange(most)[:, None] + [0.2, 0.8]) / most).tolist()
                 values = [roundest(*cell) for cell in cells]
-                ticks = [(float(self.place(v)), number(v, 3, self.unit / 10)) for v in values]
-                ticks = [
-                    (place, number(v, 2) if abs(v - self.middle) > 1e6 * self.unit else text)
-                    for v, (place, text) in zip(values, ticks, strict=True)
-                ]
+                ticks = [(float(self.place(v)), self.label(v)) for v in values]
             if sum(len(text) for _, text in ticks) <= _CHARACTERS:
                 break
         return ticks
+
+
+def _bend(offsets: Floats) -> Floats:
+    return _SQUEEZE * np.arcsinh(np.arcsinh(offsets) / _SQUEEZE)
 
 
 @dataclass(frozen=True)
@@ -143,10 +147,10 @@ class MassScale:
     def holding(cls, most: float, least: float, room: float) -> "MassScale":
         """From `most` down to `room` decades below `least`, with space for a label above."""
         top = math.ceil(2 * math.log10(most)) / 2
-        low = min(math.floor(math.log10(max(least, 1e-300))), top - 1)
+        low = min(math.floor(2 * math.log10(max(least, 1e-300))) / 2, top - 0.5)
         if top - low + room <= _LONGEST_LINEAR:
             return cls((low - room, top + 0.2 * (top - low + room)), (0.0, 1.0))
-        return cls((low - room, low, top - 3, top + 1), (0.0, 0.25, 0.5, 1.0))
+        return cls((low - room, math.floor(low), top - 3, top + 1), (0.0, 0.25, 0.5, 1.0))
 
     def place(self, masses: ArrayLike) -> Floats:
         with np.errstate(divide="ignore"):

@@ -93,7 +93,9 @@ class Dial(_Control):
             value = math.nan
         if not abs(value) <= 1e100 or (self._log and value <= 0):
             wanted = "a positive number" if self._log else "a number"
-            self._complain(f"{self._label} must be {wanted} of size up to 1e100, not {text[:40]!r}.")
+            self._complain(
+                f"{self._label} must be {wanted} of size up to 1e100, not {text[:40]!r}."
+            )
             return
         try:
             self._on_value(value)

@@ -34,7 +34,7 @@ _SYMBOLS = {
     r"x": "the probe: the mean that the arm is asked to reach",
     r"\mathcal L": r"the class: \(\mathbb E|X-c|^{1+\epsilon}\le B\), or a bounded interval",
     r"\kappa^*": r"the member of the class nearest to \(\eta\) whose mean \(m\) reaches \(x\)",
-    r"\mathrm{KL}^L_{\inf}": r"the mirror image, for \(m(\kappa)\le x\), with dual variables \(\gamma\)",
+    r"\mathrm{KL}^L_{\inf}": r"the mirror image, for \(m(\kappa)\le x\), with duals \(\gamma\)",
     r"S^U(x)": r"the dual region: all \(\lambda\ge0\) for which \(g\) is nowhere negative",
     r"\mu_1,\ \mu_j": "the best arm, and a rival",
     r"t^*": r"the shares of the samples that attain \(V\)",

@@ -35,7 +35,7 @@ _SYMBOLS = {
     r"\delta_y": r"a point mass at \(y\)",
     r"\delta": "the chance of error that is allowed",
     r"B,\ \epsilon,\ c": "the class's bound, the order of its moment less 1, and its centre",
-    r"R": r"how far from \(c\) a mean can lie; unlike \(B\), its units do not change with \(\epsilon\)",
+    r"R": r"how far from \(c\) a mean can lie; unlike \(B\), it has the units of a reward",
     r"V": "the evidence per sample under the best shares",
 }
 
@@ -55,7 +55,9 @@ class Impossibility(View):
         self.against_b = self.chart("Lower bound as B grows")
         self.against_eps = self.chart("Lower bound as ε shrinks")
         self.arm_choice = Choice("Arm η", partial(setattr, self.state, "arm"), 115)
-        self.budget_dial = Dial("KL budget", partial(setattr, self, "budget"), self.complain, log=True)
+        self.budget_dial = Dial(
+            "KL budget", partial(setattr, self, "budget"), self.complain, log=True
+        )
         self.target_dial = Dial("Target mean", partial(setattr, self, "target"), self.complain)
         dials = [part for d in (self.budget_dial, self.target_dial) for part in (d.field, d.slider)]
         self.follow(self._show_twin, "solved", "arm", "look", self.param.budget, self.param.target)
@@ -85,8 +87,15 @@ class Impossibility(View):
             caption = impostor_caption(twin, family, plain(solved.names[index], 24))
             inside = family.violation(twin.kappa) is None
             tiles = [
-                ("KL(η, κ)", number(twin.divergence), f"for mean {number(twin.kappa.mean, 4, span)}"),
-                (f"κ is {'inside' if inside else 'outside'} the class", family.standing(twin.kappa)),
+                (
+                    "KL(η, κ)",
+                    number(twin.divergence),
+                    f"for mean {number(twin.kappa.mean, 4, span)}",
+                ),
+                (
+                    f"κ is {'inside' if inside else 'outside'} the class",
+                    family.standing(twin.kappa),
+                ),
                 ("Least KL to that mean inside the class", number(least, 4)),
             ]
             return twin, tiles, kappa_plot(twin, look, index, name="κ"), caption
@@ -104,7 +113,9 @@ class Impossibility(View):
         plan, delta, charts = solved.plan, solved.scenario.delta, (self.against_b, self.against_eps)
         if not 0 < plan.lower_bound(delta) < math.inf:
             self._growth_lane.cancel()
-            why = "V is 0, so the lower bound is infinite already; set a tolerance or break the tie."
+            why = (
+                "V is 0, so the lower bound is infinite already; set a tolerance or break the tie."
+            )
             if plan.value:
                 why = "The lower bound is 0 in this scenario; lower δ or the tolerance."
             for chart in charts:
