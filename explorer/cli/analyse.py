@@ -99,8 +99,8 @@ def _read(args: argparse.Namespace) -> "ArmData":
 def _in_flags(message: str) -> str:
     from explorer.data.wording import reworded
 
-    wide_form = "repeat --value for each arm's column"
-    return reworded(message, lambda name: "--" + name.replace("_", "-"), wide_form)
+    message = message.replace("give value= a list with", "repeat value= for")
+    return reworded(message, lambda name: "--" + name.replace("_", "-"))
 
 
 def _report(found: "Analysis", data: "ArmData") -> str:

@@ -23,7 +23,7 @@ FORMAT, VERSION = "klinf-explorer analysis", 1
 
 @dataclass(frozen=True)
 class Analysis:
-    """A verdict with what bears on its B. A bounded class has none of the last three."""
+    """A verdict with what bears on its B. A bounded class has neither of the last two."""
 
     verdict: Verdict
     settings: dict[str, Any]
@@ -36,10 +36,11 @@ class Analysis:
         """What must be said beside the verdict when B was not known beforehand."""
         if not self.bound_from_data:
             return None
+        how = f" (B is about {MARGIN:g} × the largest observed moment)" if self.suggestion else ""
         return (
-            f"The bound {self.verdict.family} came from the data: B is about {MARGIN:g} times the "
-            "largest observed moment. The guarantee needs a B known beforehand, so treat the "
-            "verdict as a guide: a rare large value that these data missed could overturn it."
+            f"The bound {self.verdict.family} came from the data{how}. The guarantee needs one "
+            "known beforehand, so treat this as a guide: a rare large value that these data "
+            "missed could overturn it."
         )
 
     @property

@@ -13,9 +13,9 @@ _FIELDS = {"moment": ("eps", "B", "centre"), "bounded": ("low", "high")}
 def mirrored(family: Family) -> Family:
     """The class of −X. Negation is exact, so minimising rounds nothing."""
     if isinstance(family, MomentClass):
-        return replace(family, centre=-family.centre)
+        return replace(family, centre=0.0 - family.centre)
     low, high = family.mean_range
-    return BoundedClass(-high, -low)
+    return BoundedClass(0.0 - high, 0.0 - low)
 
 
 def moment_bound(family: Family) -> float | None:

@@ -56,13 +56,13 @@ class Sensitivity:
                 "verdict on these data."
             )
         if self.largest >= _LARGEST_B:
-            return f"The data name {quoted(self.leader)} at every B that can be computed."
+            return f"A verdict for {quoted(self.leader)} holds at every B that can be computed."
         times = ""
         if self.observed:
             times = f", {self.largest / self.observed:,.3g} times the largest observed moment"
         between = (self.observed <= self.bounds) & (self.bounds <= self.largest)
         gaps = "" if self.holds[between].all() else ", though not at every smaller B"
-        return f"The data name {quoted(self.leader)} up to B = {figure(self.largest)}{times}{gaps}."
+        return f"A verdict for {quoted(self.leader)} holds up to B = {figure(self.largest)}{times}{gaps}."
 
     def to_frame(self) -> pd.DataFrame:
         columns = {"B": self.bounds, "evidence": self.evidence, "threshold": self.threshold}

@@ -53,6 +53,14 @@ def suggest_bound(
     return Suggestion(centre, round_up(max(MARGIN * moment or 1.0, least)), moment)
 
 
+def suggest_limits(data: Mapping[str, Floats]) -> tuple[float, float]:
+    """Round numbers that hold every value."""
+    least = min(float(values.min()) for values in data.values())
+    most = max(float(values.max()) for values in data.values())
+    low, high = 0.0 - round_up(-least), round_up(most)
+    return (low, high) if low < high else (low, high + max(abs(high), 1.0))
+
+
 def _largest_moment(arms: list[Floats], order: float, centre: float) -> float:
     def moment(values: Floats) -> float:
         gaps = np.abs(values - centre)
