@@ -62,7 +62,8 @@ class Sensitivity:
             times = f", {self.largest / self.observed:,.3g} times the largest observed moment"
         between = (self.observed <= self.bounds) & (self.bounds <= self.largest)
         gaps = "" if self.holds[between].all() else ", though not at every smaller B"
-        return f"A verdict for {quoted(self.leader)} holds up to B = {figure(self.largest)}{times}{gaps}."
+        limit = f"B = {figure(self.largest)}{times}"
+        return f"A verdict for {quoted(self.leader)} holds up to {limit}{gaps}."
 
     def to_frame(self) -> pd.DataFrame:
         columns = {"B": self.bounds, "evidence": self.evidence, "threshold": self.threshold}
