@@ -1,7 +1,14 @@
 const PIECE_BYTES = 2_000_000
 const MOST_TYPED = 200_000 // a longer paste would freeze the text box, so it goes straight on
 
-export function render({ model }) {
+export function render({ model, view }) {
+  // Panel loses what Python changes in answer to a message sent before the page has loaded.
+  const page = view.model.document
+  const loaded = new Promise((resolve) => {
+    if (page.is_idle) resolve()
+    page.idle.connect(() => setTimeout(resolve))
+    setTimeout(resolve, 5000)
+  })
   const status = make("span", "status")
   status.role = "status"
   let pieces = 0, uploads = 0, progress = "", acknowledged = () => {}
@@ -14,6 +21,7 @@ export function render({ model }) {
     const size = blob.size, sent = size > model.most_bytes ? 0 : size
     let start = 0
     try {
+      await loaded
       do {
         const data = await blob.slice(start, Math.min(start + PIECE_BYTES, sent)).arrayBuffer()
         if (upload !== uploads) return
@@ -56,7 +64,8 @@ export function render({ model }) {
   pasting.hidden = true
 
   const examples = model.examples.map(([name, title, description]) => {
-    const pick = button("", () => {
+    const pick = button("", async () => {
+      await loaded
       uploads++
       progress = ""
       model.send_msg({ example: name })

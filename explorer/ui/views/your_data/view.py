@@ -185,7 +185,7 @@ class YourData(View):
 
     def export(self, kind: str) -> str:
         """The results as "csv" or "json"; empty while there are none."""
-        if self.analysis is None or (data := self.source.data) is None:
+        if self.analysis is None or self.picker.status or (data := self.source.data) is None:
             return ""
         if kind == "csv":
             return to_csv_text(self.analysis.to_frame())
