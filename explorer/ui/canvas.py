@@ -10,16 +10,18 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 from bokeh.models import Range1d
+from holoviews.core.data import disable_pipeline
 
 from explorer.ui.structure import Layer, Outline, outline
 
-_PADDING = 0.05
+_PADDING, _SHORT = 0.05, 16
 _COORDINATES = ("x", "x0", "x1", "xs", "left", "right"), ("y", "y0", "y1", "ys", "bottom", "top")
 
 
 class Canvas:
     """`figure` is the Bokeh figure."""
 
+    @disable_pipeline()
     def __init__(self, plot: Any) -> None:
         self._outline = outline(plot)
         self._plot = hv.renderer("bokeh").get_plot(self._outline.overlay)
@@ -39,6 +41,7 @@ class Canvas:
                     source.data.update(_copied(source.data))
             self._set_axes(self._outline)
 
+    @disable_pipeline()  # HoloViews would record every method call on every layer
     def update(self, plot: Any) -> bool:
         """Show `plot` in the same figure. False means that it needs a new one."""
         new = outline(plot)
@@ -118,8 +121,11 @@ class Canvas:
         for subplot in self._subplots:
             glyph, source = subplot.handles.get("glyph"), subplot.handles.get("source")
             names = (*_COORDINATES[axis], *(("base",), ("lower", "upper"))[axis])
-            for name in names if source is not None and subplot.apply_ranges else ():
-                field = getattr(glyph, name, None)
+            if source is None or not subplot.apply_ranges:
+                continue
+            # Bokeh takes milliseconds to say that a model lacks an attribute.
+            for name in set(names).intersection(glyph.properties()):
+                field = getattr(glyph, name)
                 field = getattr(field, "field", field)
                 if isinstance(field, str) and field in source.data:
                     columns += _flat(source.data[field])
@@ -146,7 +152,14 @@ def _ranges(element: Any) -> dict[str, Any]:
 
 def _copied(data: Any) -> dict[str, Any]:
     """The caller may go on to change its arrays in place, and the change must be noticed."""
-    return {k: v.copy() if isinstance(v, np.ndarray) else v for k, v in data.items()}
+
+    def copy(column: Any) -> Any:
+        if not isinstance(column, np.ndarray):
+            return column
+        # Each array travels in websocket frames of its own, which a short list does not need.
+        return column.tolist() if column.size <= _SHORT else column.copy()
+
+    return {name: copy(column) for name, column in data.items()}
 
 
 def _finite(value: Any) -> float | None:
@@ -170,4 +183,4 @@ def _same(new: Any, old: Any) -> bool:
         return new.dtype == old.dtype and new.tobytes() == old.tobytes()
     if len(new) and isinstance(new[0], list | np.ndarray):
         return all(isinstance(b, type(a)) and _same(a, b) for a, b in zip(new, old, strict=True))
-    return list(new) == list(old)
+    return all(a == b or (a != a and b != b) for a, b in zip(new, old, strict=True))

@@ -4,6 +4,7 @@ import holoviews as hv
 import numpy as np
 import pytest
 from bokeh.document import Document
+from holoviews.testing import assert_element_equal
 
 from explorer.plots import Look, figure, layer, plain
 from explorer.ui.canvas import Canvas
@@ -80,6 +81,14 @@ def test_streaming_matches_a_fresh_render(kind):
         assert getattr(streamed, "field", streamed) == getattr(drawn, "field", drawn)
         mappers = [getattr(one, "transform", None) for one in (streamed, drawn)]
         assert len({(type(one), getattr(one, "high", None)) for one in mappers}) == 1
+
+
+def test_a_layer_is_what_holoviews_would_make_and_shares_no_data_or_later_options():
+    first, second = (layer(hv.Curve, ([1, 2], y), "n", "Z", label="A") for y in ([3, 4], [5, 6]))
+    first.opts(color="red")
+    assert_element_equal(first, hv.Curve(([1, 2], [3, 4]), "n", "Z", label="A"))
+    assert_element_equal(second.select(n=(2, 3)), hv.Curve(([2], [6]), "n", "Z", label="A"))
+    assert "color" not in second.opts.get(defaults=False).kwargs
 
 
 def test_only_what_changed_is_sent():
