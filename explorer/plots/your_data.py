@@ -111,9 +111,7 @@ def evidence(curve: Sensitivity, verdict: Verdict, look: Look) -> tuple[Any, str
     bounds, values, bound = curve.bounds, curve.evidence, moment_bound(verdict.family)
     fits = bounds >= curve.observed
     # Evidence from a misfit can be thousands of times the rest, and may run off the top.
-    top = 1.25 * max(2 * curve.threshold, *values[fits | (bounds == bound)].tolist(), 0)
-    if verdict.void:
-        top = 1.25 * max(2 * curve.threshold, *values[fits].tolist(), 0)
+    top = 1.25 * values[fits].max(initial=2 * curve.threshold)
     bottom = min(values.min(), 0) - 0.06 * top
     left, right = bounds[0] / 1.15, bounds[-1] * 1.15
     edge = max(curve.observed, left)
@@ -123,6 +121,8 @@ def evidence(curve: Sensitivity, verdict: Verdict, look: Look) -> tuple[Any, str
         points = bounds[chosen], np.minimum(values[chosen], top - 0.04 * (top - bottom))
         return layer(hv.Scatter, points, "B", "evidence", label=label, **style)
 
+    off_scale = bool((values[bounds == bound] > top).any())
+    in_use = f"B in use = {shown(bound or 0)}" + (", off the top" if off_scale else "")
     largest = f"largest B = {shown(curve.largest or 0)}"
     layers = [
         layer(
@@ -144,7 +144,11 @@ def evidence(curve: Sensitivity, verdict: Verdict, look: Look) -> tuple[Any, str
         ),
         layer(hv.Curve, (bounds, values), "B", "evidence", hover=True, **look.line(0)),
         marks(
-            f"B in use = {shown(bound or 0)}", bounds == bound, color=look.ink, size=1.2 * look.size
+            in_use,
+            bounds == bound,
+            marker="triangle" if off_scale else "circle",
+            color=look.ink,
+            size=1.2 * look.size,
         ),
         marks(
             largest,

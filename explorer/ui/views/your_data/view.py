@@ -74,9 +74,9 @@ class YourData(View):
         self.results = stack(
             self.verdict,
             self.caveat,
+            self.advice,
             grid(self.means, self.evidence),
             self.about,
-            self.advice,
             grid(self.tails, self.table),
             visible=False,
         )
