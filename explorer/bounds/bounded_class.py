@@ -106,6 +106,9 @@ class BoundedClass(Family):
         low = self.low if min(lows) >= self.low else 0.0 - round_up(-min(lows))
         return BoundedClass(low, self.high if max(highs) <= self.high else round_up(max(highs)))
 
+    def mirrored(self) -> "BoundedClass":
+        return BoundedClass(0.0 - self.high, 0.0 - self.low)
+
     def project(self, arm: Discrete) -> Discrete:
         """Samples of a bounded arm never leave the class, so this changes nothing."""
         arm = as_arm(arm)  # type: ignore[assignment]

@@ -66,6 +66,10 @@ class Family(ABC):
         """A class of this kind, in round numbers, that holds all the arms."""
 
     @abstractmethod
+    def mirrored(self) -> "Family":
+        """The class of −X."""
+
+    @abstractmethod
     def project(self, arm: Discrete) -> Discrete:
         """The paper's Π: the nearest member of the class in the Kolmogorov distance."""
 

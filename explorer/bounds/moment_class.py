@@ -87,6 +87,9 @@ class MomentClass(Family):
             )
         return replace(self, B=max(self.B, round_up(needed)))
 
+    def mirrored(self) -> "MomentClass":
+        return replace(self, centre=0.0 - self.centre)
+
     def project(self, arm: Discrete) -> Discrete:
         """Move the least equal mass from both tails to the centre that brings the moment to B."""
         arm = as_arm(arm)  # type: ignore[assignment]
@@ -118,8 +121,8 @@ class MomentClass(Family):
 
     @property
     def _symbol(self) -> str:
-        shift = f" {'−' if self.centre > 0 else '+'} {abs(self.centre):g}" if self.centre else ""
-        return f"E|X{shift}|^{1 + self.eps:g}"
+        shift = f" {'−' if self.centre > 0 else '+'} {abs(self.centre):.15g}" if self.centre else ""
+        return f"E|X{shift}|^{1 + self.eps:.10g}"
 
     def __str__(self) -> str:
         return f"{self._symbol} ≤ {self.B:g}"

@@ -1,6 +1,6 @@
-"""What an experiment needs to know of each kind of class: its mirror image and its saved form."""
+"""What an experiment needs to know of each kind of class: its bound and its saved form."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 from explorer import checks
@@ -8,14 +8,6 @@ from explorer.bounds import BoundedClass, Family, MomentClass
 
 _KINDS: dict[str, Any] = {"moment": MomentClass, "bounded": BoundedClass}
 _FIELDS = {"moment": ("eps", "B", "centre"), "bounded": ("low", "high")}
-
-
-def mirrored(family: Family) -> Family:
-    """The class of −X. Negation is exact, so minimising rounds nothing."""
-    if isinstance(family, MomentClass):
-        return replace(family, centre=0.0 - family.centre)
-    low, high = family.mean_range
-    return BoundedClass(0.0 - high, 0.0 - low)
 
 
 def moment_bound(family: Family) -> float | None:

@@ -88,7 +88,7 @@ class Experiment:
             tolerance=tolerance,
             bins=bins,
         )
-        inner = classes.mirrored(family) if minimise else family
+        inner = family.mirrored() if minimise else family
         self._loop, self._rng = Loop(inner, len(self._index), options), generator(self._seed, 0)
         self._wealth, self._usage = self._loop.data.keep(Wealth), self._loop.data.keep(_Usage)
         self._found = self._loop.check()
