@@ -27,7 +27,7 @@ def allocation_plot(plan: Plan, names: Sequence[str], look: Look, selected: int)
     roomy = count <= (6 if look.projector else 8)
     named = list(range(count)) if roomy else [selected]
     shares = (
-        np.clip(middles[named], 0.05, 0.95),
+        np.clip(middles[named], 0.08, 0.92),
         tops[named],
         [share(plan.weights[i]) for i in named],
     )

@@ -1,7 +1,6 @@
 """The dual problem of one KLinf: its feasible region, its objective and its optimum."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import contourpy
@@ -9,86 +8,15 @@ import holoviews as hv
 import numpy as np
 import pandas as pd
 
-from explorer.arms import Discrete
-from explorer.bounds import Fit, klinf_lower, klinf_upper
+from explorer.bounds import Fit
 from explorer.checks import Floats
+from explorer.plots.dual_survey import Landscape
 from explorer.plots.layers import layer
 from explorer.plots.scales import even_ticks, number, tooltips, unit_figure
 from explorer.plots.style import Look
 
-_MOST_VALUES = 2000  # the objective of a larger arm is drawn from a summary of about this size
 _DROPS = np.array([0.08, 0.3, 0.62, 1.0, 1.8, 3.2])  # below the optimum, in units of its value
 _INSET = 0.72, 0.07, 0.25, 0.3  # left, bottom, width, height
-
-
-@dataclass(frozen=True, eq=False)
-class Landscape:
-    """The objective on a grid over the part of the region that is in view.
-
-    Heights are λ₂ − shear·λ₁, which opens up a thin diagonal sliver. With one dual variable, the
-    grid is a line and the heights are the objective itself.
-    """
-
-    fit: Fit
-    outline: Floats
-    firsts: Floats
-    heights: Floats
-    objective: Floats
-    right: float
-    bottom: float
-    top: float
-    shear: float = 0.0
-    is_zoomed: bool = False
-
-    def place(self, firsts: Any, heights: Any) -> tuple[Floats, Floats]:
-        """Into the unit square, with a margin that keeps an optimum on an axis in view."""
-        x = np.asarray(firsts) / self.right
-        y = (np.asarray(heights) - self.bottom) / (self.top - self.bottom)
-        return np.clip(0.03 + 0.94 * x, -1e4, 1e4), np.clip(0.06 + 0.88 * y, -1e4, 1e4)
-
-
-def survey(fit: Fit, whole: bool = False) -> Landscape | None:
-    """Evaluate the objective near the optimum, or over the `whole` region. None if KLinf is ∞."""
-    outline = fit.dual_boundary()
-    if math.isinf(fit.value) or not outline.size:
-        return None
-    light = _lightened(fit)
-    if len(fit.dual) == 1:
-        return _survey_interval(fit, light, outline, whole)
-    first, second = fit.dual
-    zoom = not whole and fit.value > 0 and second > 1e-290
-    widest = outline[outline[:, 0].argmax()]
-    right = min(2.3 * first, widest[0]) if zoom and first else widest[0]
-    firsts = right * (1 - np.cos(np.linspace(0, np.pi, 34))) / 2
-    firsts = np.sort(np.r_[firsts, min(first, right)])
-    low, high = _edges(outline, firsts)
-    if zoom:
-        # How far up and down the objective stays positive.
-        steps = second * np.geomspace(1e-7, 1e3, 61)
-        reach = [
-            steps[light.objective(np.c_[0 * steps + first, second + way * steps]) > 0].max(
-                initial=0
-            )
-            for way in (1, -1)
-        ]
-        room = max(*reach, steps[0])
-        shear = second / first if first and sum(reach) < 0.4 * second else 0.0
-        level = second - shear * first
-        floor, ceiling = level - 3 * room, level + 2.4 * room
-    else:
-        is_sliver = (high - low).max() < 0.15 * high.max()
-        shear, floor, ceiling = widest[1] / widest[0] if is_sliver else 0.0, -np.inf, np.inf
-    low, high = (np.clip(edge - shear * firsts, floor, ceiling) for edge in (low, high))
-    heights = low + (high - low) * np.linspace(0, 1, 18)[:, None] ** 1.5
-    firsts = np.broadcast_to(firsts, heights.shape)
-    objective = light.objective(np.stack([firsts, heights + shear * firsts], axis=-1))
-    bottom, top = float(low.min()), float(high.max())
-    zoom = zoom and (right < widest[0] or top == ceiling)
-    # Where the grid is cut short of the boundary, it runs on past the frame.
-    margin = 0.07 * (top - bottom)
-    bottom, top = bottom + margin * (bottom == floor), top - margin * (top == ceiling)
-    right /= 1.04 if right < widest[0] else 1
-    return Landscape(fit, outline, firsts, heights, objective, right, bottom, top, shear, zoom)
 
 
 def dual_plot(land: Landscape, look: Look, arm: int = 0) -> hv.Overlay:
@@ -149,48 +77,6 @@ def _optimum(fit: Fit) -> str:
     return f"({text})" if len(fit.dual) > 1 else text
 
 
-def _lightened(fit: Fit) -> Fit:
-    """The same fit for a large finite arm, whose runs of values become two points each."""
-    if not fit.arm.is_finite or fit.arm.nodes()[0].size <= _MOST_VALUES:
-        return fit
-    values, masses = fit.arm.atoms
-    if values.size > _MOST_VALUES:
-        # Runs shorten towards the tails, down to single values.
-        tail = np.geomspace(1, values.size / 2, _MOST_VALUES // 8).astype(int)
-        starts = np.unique(np.r_[0, tail, values.size - tail])
-        sizes = np.diff(np.r_[starts, values.size])
-        least, greatest = values[starts], values[starts + sizes - 1]
-        offsets = values - np.repeat(least, sizes)
-        mass, first, second = (np.add.reduceat(masses * offsets**k, starts) for k in range(3))
-        # The run's least value and one other keep its mean and its variance.
-        reach = second / np.where(first > 0, first, np.inf)
-        moved = np.minimum(first / np.where(reach > 0, reach, np.inf), mass)
-        values = np.r_[least, np.minimum(least + reach, greatest)]
-        masses = np.r_[mass - moved, moved]
-    solve = klinf_upper if fit.side == "upper" else klinf_lower
-    return solve(Discrete(values, masses), fit.x, fit.family)
-
-
-def _edges(outline: Floats, firsts: Floats) -> tuple[Floats, Floats]:
-    """The least and the greatest λ₂ at each λ₁. Chords of a convex region stay inside it."""
-    widest = int(outline[:, 0].argmax())
-    upper, lower = outline[1 : widest + 1], outline[widest:][::-1]
-    return np.interp(firsts, *lower.T), np.interp(firsts, *upper.T)
-
-
-def _survey_interval(fit: Fit, light: Fit, outline: Floats, whole: bool) -> Landscape:
-    end = float(outline.max())
-    zoom = not whole and 0 < 6 * fit.dual[0] < end
-    right = 3 * fit.dual[0] if zoom else end
-    firsts = np.sort(np.r_[np.linspace(0, right, 120), min(fit.dual[0], right)])
-    objective = light.objective(firsts[:, None])
-    depth = -float(objective[np.isfinite(objective)].min(initial=0))
-    if fit.value and not whole:
-        depth = min(depth, 3 * fit.value)
-    top = fit.value + 0.1 * (fit.value + depth or 1)
-    return Landscape(fit, outline, firsts, objective, objective, right, -depth, top, 0.0, zoom)
-
-
 def _interval_layers(land: Landscape, look: Look, colour: str) -> list[Any]:
     end = float(land.outline.max())
     (start, stop), (zero, _) = land.place([0, end], [0, 0])
@@ -242,8 +128,7 @@ def _level_sets(land: Landscape, xs: Floats, ys: Floats) -> list[dict[str, Float
     drops = land.fit.value - land.objective
     known = np.isfinite(drops)
     usual = float(np.median(drops[known])) if known.any() else 1.0
-    is_near = land.is_zoomed or land.fit.value > usual / 4
-    unit = land.fit.value if is_near else usual or 1.0
+    unit = land.fit.value if land.is_zoomed else usual or 1.0
     # The square root is nearly linear about a smooth peak, so a coarse grid gives round contours.
     depth = np.sqrt(np.clip(np.where(known, drops / unit, np.inf), 0, 4 * _DROPS[-1]))
     contours = contourpy.contour_generator(xs, ys, depth, fill_type="OuterOffset")

@@ -80,7 +80,11 @@ def kappa_plot(fit: Reweighted, look: Look, arm: int = 0, *, name: str = "κ*") 
     """
     across = reward_scale(fit)
     smooth, stems = _densities(fit, across), _masses(fit, across)
-    peak = _peak(fit)
+    # A density has units and a mass has none. Per a fitting length, both suit one axis.
+    tallest = float(smooth.eta[np.isfinite(smooth.eta)].max(initial=0)) or 1.0
+    length = 1000.0 ** -round(math.log10(tallest) / 3)
+    smooth = _Pair(smooth.rewards, length * smooth.eta, length * smooth.kappa)
+    peak = length * _peak(fit)
     heights = np.r_[smooth.eta, stems.eta, stems.kappa, fit.atom_mass, peak]
     most = float(heights[np.isfinite(heights)].max())
     least = min(
@@ -106,14 +110,15 @@ def kappa_plot(fit: Reweighted, look: Look, arm: int = 0, *, name: str = "κ*") 
         _changes(stems, at, up, look),
         *_extra(fit, across, up, smooth, look),
     ]  # fmt: skip
-    kinds = [kind for kind, n in (("density", xs.size), ("mass", at.size or fit.atom_mass)) if n]
+    density = "density" if length == 1 else f"mass per {number(length)}"
+    kinds = [kind for kind, n in ((density, xs.size), ("mass", at.size or fit.atom_mass)) if n]
     return unit_figure(
         layers,
         look,
         across.ticks(),
         up.ticks(),
         xlabel="reward" if across.is_linear else "reward (log scale in the tails)",
-        ylabel=", ".join(kinds) + (" (log)" if len(kinds) == 1 else ""),
+        ylabel=", ".join(kinds) + (" (log)" if kinds in (["density"], ["mass"]) else ""),
         legend="right",
     )
 
@@ -214,10 +219,10 @@ def _changes(stems: _Pair, places: Floats, up: MassScale, look: Look) -> Any:
     for index in range(places.size if places.size <= 4 else 0):
         is_clear = (np.abs(places - middles[index]) > length / 2).all()
         is_clear &= (np.abs(middles[shown] - middles[index]) > length).all()
-        if is_clear and abs(stems.kappa[index] - stems.eta[index]) > 0:
+        if is_clear and abs(stems.kappa[index] / stems.eta[index] - 1) > 2e-3:
             shown.append(index)
     texts = [f"{number(stems.eta[i])} → {number(stems.kappa[i])}" for i in shown]
-    data = middles[shown], np.minimum(up.place(stems.eta[shown]), 0.75), texts
+    data = middles[shown], np.minimum(up.place(stems.eta[shown]), 0.7), texts
     return layer(hv.Labels, data, ["x", "y"], "text", **look.text())
 
 

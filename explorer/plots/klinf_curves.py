@@ -15,15 +15,14 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import pandas as pd
-from bokeh.models import CustomJSTickFormatter
 from numpy.typing import ArrayLike
 
 from explorer.arms import Arm, as_arm
 from explorer.bounds import Family, klinf_curve
 from explorer.bounds.fit import Fit, Side
 from explorer.checks import Floats
-from explorer.plots.layers import figure, layer
-from explorer.plots.scales import number
+from explorer.plots.layers import layer
+from explorer.plots.scales import even_ticks, number, unit_figure
 from explorer.plots.style import Look, plain
 
 SYMBOLS = {"upper": "KLinfᵁ", "lower": "KLinfᴸ"}
@@ -139,7 +138,7 @@ class CurveDrawing:
         if heights.size:
             # A distant rival's crossing would flatten the one under study.
             studied = heights[meetings[:, 0] == selected].max(initial=heights.min())
-            heights = heights[heights <= 12 * studied]
+            heights = np.r_[heights[heights <= 12 * studied], 2 * studied]
         if not (heights[np.isfinite(heights)] > 0).any():
             heights = np.array([one.at(x) for one in curves.traces for x in curves.window]) / 2
         self._top = 1.2 * float(heights[np.isfinite(heights)].max(initial=0)) or 1.0
@@ -167,15 +166,15 @@ class CurveDrawing:
             self._labels(left, right, top),
         ]
         margin = 0.01 * (right - left)
-        return figure(
+        return unit_figure(
             [*self._layers, *moving],
             look,
+            [(left + at * (right - left), text) for at, text in even_ticks(left, right, 7)],
+            [(at * top, text) for at, text in even_ticks(0, top, 4)],
             xlabel="mean x",
             ylabel="KLinf",
             xlim=(left - margin, right + margin),
             ylim=(-0.2 * top, top),
-            yticks=4,
-            hooks=[_short_ticks],
         )
 
     def _curve(self, index: int, one: Trace, is_extra: bool = False) -> Any:
@@ -219,7 +218,7 @@ class CurveDrawing:
         if self._labelled[0] == key:
             return self._labelled[1]
         curves, look = self._curves, self._look
-        letter = (right - left) * (0.026 if look.projector else 0.019)
+        letter = (right - left) * (0.03 if look.projector else 0.021)
         first = [curves.best, self._selected if self._selected is not None else curves.best]
         kept: list[tuple[float, str, str]] = []
         for index in dict.fromkeys([*first, *range(len(curves.traces))]):
@@ -279,11 +278,3 @@ def _meetings(curves: Curves) -> Floats:
         if math.isfinite(x)
     ]
     return np.array(rows, dtype=float).reshape(-1, 5)
-
-
-def _short_ticks(plot: Any, _: Any) -> None:
-    """Few digits, and no tick in the band below 0 that holds the names."""
-    plot.state.yaxis.formatter = CustomJSTickFormatter(
-        code="""const short = Number(tick.toPrecision(6))
-        return tick < 0 ? "" : tick && tick < 1e-3 ? short.toExponential() : `${short}`"""
-    )

@@ -36,7 +36,8 @@ def number(value: float, digits: int = 3, spread: float = math.inf) -> str:
         return f"{rounded:,.15g}".replace("-", "−")
     mantissa, exponent = f"{rounded:.{digits - 1}e}".split("e")
     short = f"{float(mantissa):.15g}e{int(exponent)}"
-    return min(short, f"{rounded:,.15g}", key=len).replace("-", "−")
+    is_plain = len(f"{rounded:.15g}") <= len(short) + (len(short) > 5) and 1 < abs(rounded) < 1e15
+    return (f"{rounded:,.15g}" if is_plain else short).replace("-", "−")
 
 
 def share(mass: float) -> str:
@@ -65,12 +66,14 @@ def roundest(low: float, high: float) -> float:
 
 
 def even_ticks(low: float, high: float, most: int = 5) -> Ticks:
-    """Round, evenly spaced ticks of a linear axis, placed from 0 to 1."""
+    """Round, evenly spaced ticks of a linear axis, placed from 0 to 1. Long ones come fewer."""
     least = (high - low) / most
     power = 10.0 ** math.floor(math.log10(least))
     step = next(k * power for k in (1, 2, 5, 10) if k * power >= least)
     values = step * np.arange(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)
-    return [((v - low) / (high - low), number(v, 3, step)) for v in values.tolist()]
+    ticks = [((v - low) / (high - low), number(v, 3, step)) for v in values.tolist()]
+    is_crowded = len(ticks) > 3 and sum(len(text) for _, text in ticks) > _CHARACTERS
+    return even_ticks(low, high, most - 1) if is_crowded else ticks
 
 
 @dataclass(frozen=True)
@@ -119,15 +122,13 @@ class RewardScale:
         return number(reward, 3, max(abs(reward - self.middle), self.unit * 1e-4))
 
     def ticks(self) -> Ticks:
-        ticks: Ticks = []
-        for most in (7, 5, 3):
-            if self.is_linear:
-                ticks = even_ticks(float(self.reward(0)), float(self.reward(1)), most)
-            else:
-                cells = self.reward((np.arange(most)[:, None] + [0.2, 0.8]) / most).tolist()
-                values = [roundest(*cell) for cell in cells]
-                ticks = [(float(self.place(v)), self.label(v)) for v in values]
-            if sum(len(text) for _, text in ticks) <= _CHARACTERS:
+        if self.is_linear:
+            return even_ticks(float(self.reward(0)), float(self.reward(1)), 7)
+        for most in (7, 5, 4, 3):
+            cells = self.reward((np.arange(most)[:, None] + [0.25, 0.75]) / most).tolist()
+            values = [roundest(*cell) for cell in cells]
+            ticks = [(float(self.place(v)), self.label(v)) for v in values]
+            if most * max(len(text) for _, text in ticks) <= _CHARACTERS:
                 break
         return ticks
 
@@ -177,11 +178,12 @@ class MassScale:
 def unit_figure(
     layers: Sequence[Any], look: Look, xticks: Ticks, yticks: Ticks, **options: Any
 ) -> hv.Overlay:
-    """A `figure` of layers drawn in the unit square."""
+    """A `figure` with these ticks, of the unit square unless given `xlim` and `ylim`."""
     rows = [(x, math.nan, text) for x, text in xticks] + [(math.nan, y, t) for y, t in yticks]
     xs, ys, texts = zip(*rows, strict=True)
     ticks = layer(hv.Labels, (np.array(xs), np.array(ys), list(texts)), ["x", "y"], "tick")
-    return figure([*layers, ticks], look, xlim=(0, 1), ylim=(0, 1), hooks=[_ReadTicks()], **options)
+    options = {"xlim": (0, 1), "ylim": (0, 1)} | options
+    return figure([*layers, ticks], look, hooks=[_ReadTicks()], **options)
 
 
 def tooltips(**names: str) -> dict[str, Any]:
