@@ -3,14 +3,14 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the options
 import numpy as np
 
-from explorer.plots.style import FONT, Look
+from explorer.plots.dress import Dress
+from explorer.plots.style import Look
 
 if hv.Store.current_backend not in hv.Store.renderers:
     hv.Store.set_current_backend("bokeh")
@@ -82,7 +82,7 @@ def figure(
         "show_grid": True,
         "show_legend": legend is not None,
         "legend_position": legend or "top_right",
-        "hooks": [_Dress(look), *options.pop("hooks", [])],
+        "hooks": [Dress(look), *options.pop("hooks", [])],
     }
     return _styled(hv.Overlay(list(layers)), shared | options)
 
@@ -123,40 +123,3 @@ def _identity(dim: Any) -> Any:
     if isinstance(dim, hv.Dimension):
         return dim.name, dim.label, dim.unit, dim.range, dim.soft_range, dim.value_format
     return dim
-
-
-@dataclass(frozen=True)
-class _Dress:
-    """A hook that gives the Bokeh figure its look."""
-
-    look: Look
-
-    def __call__(self, plot: Any, _: Any) -> None:
-        look, fig = self.look, plot.state
-        fig.update(
-            background_fill_color=look.paper,
-            border_fill_color=look.paper,
-            outline_line_color=None,
-            min_border_top=6,
-            min_border_right=14,
-        )
-        for grid in fig.grid:
-            grid.update(grid_line_color=look.faint)
-        for axis in fig.axis:
-            # Panel's theme hides these lines, and overrides any value left at Bokeh's default.
-            axis.update(axis_line_color=look.muted, axis_line_alpha=0.7)
-            axis.update(major_tick_line_color=look.muted, major_tick_line_alpha=0.7)
-            axis.update(minor_tick_line_color=None, major_tick_in=0, major_tick_out=4)
-            axis.update(axis_label_text_font_style="normal", axis_label_standoff=4)
-            _set_type(axis, "axis_label", look.ink, look)
-            _set_type(axis, "major_label", look.muted, look)
-        for key in fig.legend:
-            key.update(background_fill_color=look.paper, background_fill_alpha=0.8)
-            key.update(border_line_color=None, padding=3, spacing=1, margin=4, click_policy="none")
-            key.update(glyph_width=40 if look.projector else 28, glyph_height=16, label_height=16)
-            _set_type(key, "label", look.ink, look)
-
-
-def _set_type(model: Any, part: str, colour: str, look: Look) -> None:
-    values = {"color": colour, "font": FONT, "font_size": look.font_size}
-    model.update(**{f"{part}_text_{name}": value for name, value in values.items()})

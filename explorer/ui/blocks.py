@@ -29,7 +29,7 @@ def grid(*cards: Any, columns: int = 2, least: int = 340) -> pn.Column:
 
 def controls(*widgets: Any) -> pn.Row:
     """Widgets in a row that wraps on a narrow screen."""
-    styles = {"flex-wrap": "wrap", "align-items": "center", "gap": "8px 12px"}
+    styles = {"flex-wrap": "wrap", "align-items": "center", "gap": "10px 12px", "min-width": "0"}
     for widget in widgets:
         if isinstance(widget, pn.viewable.Layoutable):
             widget.param.update(margin=0, align="center")

@@ -56,6 +56,8 @@ class Canvas:
                 self._stream(subplot, layer)
                 self._restyle(subplot, old, layer)
         self._set_axes(new)
+        if new.dress and self._outline.dress and new.dress != self._outline.dress:
+            new.dress.change_from(self._outline.dress, self.figure)
         self._outline = new
         return True
 

@@ -1,6 +1,8 @@
 """Serve the page."""
 
+import gc
 import warnings
+from functools import cache
 from typing import Any
 from urllib.parse import urlencode
 
@@ -14,11 +16,18 @@ TITLE = "KLinf explorer"
 _LARGEST_MESSAGE = 150 * 2**20
 
 
+@cache
+def _prepare_process() -> None:
+    for category in (OutsideClassWarning, ConvergenceWarning):  # the page says these itself
+        warnings.filterwarnings("ignore", category=category)
+    # A full collection stops every visitor, and would spend most of its time on imported modules.
+    gc.freeze()
+
+
 def app(start: Scenario | None = None) -> Frame:
     """One visitor's page, opened on what their link holds, or else on `start`."""
     pn.extension("mathjax")
-    for category in (OutsideClassWarning, ConvergenceWarning):  # the page says these itself
-        warnings.filterwarnings("ignore", category=category)
+    _prepare_process()
     query = urlencode(pn.state.session_args, doseq=True)
     return Frame(state_from_link(query, start))
 

@@ -38,13 +38,23 @@ class Session:
         self._closers: list[Callable[[], object]] = []
         if self.document is not None:
             self.document.on_session_destroyed(lambda _: self.close())
+            self.document.on_change(lambda event: self._notice_browser())
 
     def gone(self) -> bool:
         """Whether the tab has closed. Bokeh ends the session only some 30 seconds later."""
+        return self.closed or (self._has_connected and not self._connected)
+
+    @property
+    def _connected(self) -> bool:
         context = getattr(self.document, "session_context", None)
-        connected = bool(getattr(getattr(context, "session", None), "connection_count", 0))
-        self._has_connected |= connected
-        return self.closed or (self._has_connected and not connected)
+        return bool(getattr(getattr(context, "session", None), "connection_count", 0))
+
+    def _notice_browser(self) -> None:
+        # Panel drops changes until the browser has finished drawing, though it took its copy of
+        # the document before it began. A result that arrived in between would never show.
+        if not self._has_connected and self._connected and self.document is not None:
+            self._has_connected = True
+            pn.state._connected[self.document] = pn.state._loaded[self.document] = True
 
     def soon(self, callback: Callable[[], object]) -> None:
         """From any thread: call this on the event loop, and send its changes as one message."""
@@ -52,6 +62,7 @@ class Session:
 
         def locked() -> None:
             if not self.closed:
+                self._notice_browser()
                 with set_curdoc(document), pn.io.unlocked():
                     callback()
 

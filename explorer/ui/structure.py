@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 import holoviews as hv
 import pandas as pd
 
+from explorer.plots.dress import Dress
+
 # Drawn by one glyph from one source. Any other kind of layer is drawn afresh each time.
 _STREAMED = {
     *(hv.Curve, hv.Scatter, hv.Points, hv.Area, hv.Spread, hv.ErrorBars, hv.Histogram, hv.Labels),
@@ -15,7 +17,7 @@ _AXES = ("xlim", "ylim", "xlabel", "ylabel")
 _PARTS = ("line", "fill", "text")
 _RESTYLED = {
     *("color", "alpha", "line_dash", "line_width", "marker", "size", "visible"),
-    *("text_align", "text_baseline", "x_offset", "y_offset"),
+    *("text_align", "text_baseline", "text_font_size", "x_offset", "y_offset"),
     *(f"{part}_{quality}" for part in _PARTS for quality in ("color", "alpha")),
 }
 
@@ -42,6 +44,7 @@ class Outline(NamedTuple):
     layers: list[Layer]
     axes: dict[str, Any]
     fixed: dict[str, Any]
+    dress: Dress | None
 
     @property
     def streams(self) -> bool:
@@ -58,7 +61,10 @@ def outline(plot: Any) -> Outline:
     overlay = plot if isinstance(plot, hv.Overlay) else hv.Overlay([plot])
     fixed = dict(_options(plot, "plot"))
     axes = {name: fixed.pop(name) for name in _AXES if name in fixed}
-    return Outline(overlay, [_layer(*pair) for pair in enumerate(overlay)], axes, fixed)
+    hooks = fixed.get("hooks", [])
+    dress = next((hook for hook in hooks if isinstance(hook, Dress)), None)
+    fixed["hooks"] = [Dress if hook is dress else hook for hook in hooks]
+    return Outline(overlay, [_layer(*pair) for pair in enumerate(overlay)], axes, fixed, dress)
 
 
 def to_frame(plot: Any) -> pd.DataFrame:

@@ -131,6 +131,17 @@ def test_colours_labels_and_limits_change_in_place():
     assert (limits(canvas)[0], canvas.figure.xaxis[0].axis_label) == ((2, 5), "new")
 
 
+def test_the_theme_changes_in_place_and_spares_what_a_hook_set():
+    def small(plot, _):
+        plot.state.xaxis.major_label_text_font_size = "5px"
+
+    dark = Look(dark=True, projector=True)
+    canvas = Canvas(plot(curve(), hooks=[small]))
+    assert canvas.update(figure([curve()], dark, xlabel="x", ylabel="y", hooks=[small]))
+    assert canvas.figure.background_fill_color == dark.paper
+    assert canvas.figure.axis.major_label_text_font_size == ["5px", dark.font_size]
+
+
 def test_a_log_axis_leaves_out_what_it_cannot_show():
     canvas = Canvas(plot(curve(), logy=True))
     canvas.update(plot(curve((0.0, 1e-3, 10.0, np.inf, np.nan)), logy=True))
@@ -144,7 +155,7 @@ def test_a_log_axis_leaves_out_what_it_cannot_show():
         plot(curve(), logy=True),
         plot(curve(hover=True)),
         plot(layer(hv.Scatter, ([0, 1], [1, 2]))),
-        figure([curve()], Look(dark=True), xlabel="x", ylabel="y"),
+        plot(curve(), hooks=[print]),
     ],
 )
 def test_a_new_structure_needs_a_new_figure(other):

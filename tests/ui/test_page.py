@@ -11,6 +11,11 @@ from explorer.data.scenario_formats import to_json
 from tests.browser import Server
 
 AWKWARD = "=<b>$$x$$</b>"
+NEVER_READY = """
+const send = WebSocket.prototype.send
+WebSocket.prototype.send = function (text) {
+  send.call(this, text.includes?.("document_ready") ? '{"events": []}' : text)
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +56,8 @@ def test_settings_remedies_clicks_and_downloads(visit):
 
     v.page.get_by_text("Formula and symbols").click()
     v.page.locator("mjx-container").first.wait_for()
-    v.choose("Preset", "Tied leaders")
+    v.page.get_by_role("combobox", name="Preset").press("Enter")
+    v.page.get_by_role("menuitem", name="Tied leaders").press("Enter")
     v.page.get_by_role("button", name="Set a tolerance").click()
     v.until(lambda: "tolerance=0.3" in v.page.url)
 
@@ -61,6 +67,9 @@ def test_a_file_past_the_websocket_limit_loads_and_saves(visit, tmp_path):
     record = json.loads(to_json(Scenario(seed=9).with_arm(1, data)))
     (file := tmp_path / "large.json").write_text(" " * 25 * 2**20 + json.dumps(record | {"B": "x"}))
     v = visit()
+    # Changes must show even while the server has not yet heard that the page is drawn.
+    v.page.add_init_script(NEVER_READY)
+    v.open()
     v.page.get_by_label("Scenario file").set_input_files(file)
     v.see("B must be a number, not 'x'")
     v.page.get_by_role("button", name="mine").click()

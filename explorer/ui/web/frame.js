@@ -119,6 +119,15 @@ function listenForKeys(model, target) {
   })
 }
 
+// Material's lists open on a click alone.
+function openListsByKey(frame) {
+  frame.addEventListener("keydown", (event) => {
+    const [focus] = event.composedPath()
+    const opens = ["Enter", " ", "ArrowDown", "ArrowUp"].includes(event.key)
+    if (opens && focus.matches("div[role=combobox][aria-expanded=false]")) focus.click()
+  })
+}
+
 export function render({ model, view }) {
   const toast = toaster()
   const frame = make("div")
@@ -153,6 +162,7 @@ export function render({ model, view }) {
     follow(model, ["query"], () => history.replaceState(null, "", `?${model.query}`))
     view.model.document.on_event("connection_lost", () => { lost.hidden = false })
   }
+  openListsByKey(frame)
   listenForKeys(model, model.served ? document : frame)
   return frame
 }
