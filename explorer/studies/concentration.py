@@ -45,6 +45,11 @@ class Paths:
         return int((self.values >= self.bound(delta)).any(axis=1).sum())
 
 
+def path_length(run_length: float) -> int:
+    """A power of ten that covers a run of this length, as far as paths stay quick."""
+    return 1000 if run_length <= 1000 else 10_000
+
+
 def concentration_paths(
     arms: Iterable[Arm],
     family: Family,

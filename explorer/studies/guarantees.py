@@ -16,6 +16,11 @@ DELTAS = (0.3, 0.1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8, 1e-16, 1e-32)
 REPORTED_RATIOS = {1e-3: 30.0, 1e-8: 16.0}
 
 
+def deltas_with(delta: float) -> list[float]:
+    """The δ to sweep, largest first, with this one among them."""
+    return sorted({*DELTAS, delta}, reverse=True)
+
+
 def guarantee_table(table: "pd.DataFrame", plan: Plan) -> "pd.DataFrame":
     """A `Summary` for each δ of a `sweep`, largest first, with mean samples over the lower bound.
 

@@ -146,6 +146,10 @@ def first_seed(seed: int | None) -> int:
     return int(np.random.SeedSequence(entropy).generate_state(1, np.uint64)[0]) % _SEEDS
 
 
+def run_seed(first: int, run: int) -> int:
+    return (first + run) % _SEEDS
+
+
 def gather(
     stream: Generator[Item, None, None], total: int, progress: bool | None
 ) -> tuple[list[Item], bool]:
@@ -203,7 +207,7 @@ class Trials:
         # The caller has been warned once. `catch_warnings` would not be safe among threads.
         repeaters = r"explorer\.(studies\.simulation|algorithm\.sampling\.oracle)$"
         warnings.filterwarnings("ignore", category=OutsideClassWarning, module=repeaters)
-        seed, options = (self.first_seed + run) % _SEEDS, vars(self.cases[case])
+        seed, options = run_seed(self.first_seed, run), vars(self.cases[case])
         return Run(self.arms, self.family, seed=seed, keep_history=keep_history, **options)
 
     def __call__(self, item: int, pulse: Pulse) -> tuple[int, Row]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,11 +15,9 @@ from explorer.checks import Floats
 from explorer.studies.cost import SolverCost
 from explorer.studies.simulation import Trials
 
-# The settings under which a batch costs the same at any n. They are not the paper's.
-CONSTANT_COST = {"stopping": "mixture", "bins": 64}
-
+_BINS = 64
 _BATCHES, _REPEATS = 100, 5
-_SHORTEST, _LONGEST = 10_000, 200_000
+_LENGTHS = (10_000, 30_000, 100_000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +27,13 @@ class Timing:
     samples: Floats
     seconds: Floats
     solver: SolverCost
+
+
+class Timings(NamedTuple):
+    """The rules that were asked for, beside the mixture rule with bins."""
+
+    chosen: Timing
+    constant: Timing
 
 
 def fit_solver_cost(samples: ArrayLike, seconds: ArrayLike) -> SolverCost:
@@ -45,15 +50,32 @@ def fit_solver_cost(samples: ArrayLike, seconds: ArrayLike) -> SolverCost:
     return SolverCost(c21, slope / scale)
 
 
+def timed_length(samples: float) -> int:
+    """How far the timed runs go, for runs of this length."""
+    return next((length for length in _LENGTHS if length >= samples), _LENGTHS[-1])
+
+
+def time_both_solvers(arms: list[Arm], family: Family, samples: float, **options: Any) -> Timings:
+    """`time_solver` for `options`, and for the same with the mixture rule and bins."""
+    chosen = time_solver(arms, family, samples, **options)
+    constant: dict[str, Any] = options | {
+        "stopping": "mixture",
+        "bins": options.get("bins") or _BINS,
+    }
+    if constant == options:
+        return Timings(chosen, chosen)
+    return Timings(chosen, time_solver(arms, family, samples, **constant))
+
+
 def time_solver(
     arms: Iterable[Arm],
     family: Family,
-    samples: float = _SHORTEST,
+    samples: float = _LENGTHS[0],
     *,
     pulse: Callable[[], None] = lambda: None,
     **options: Any,
 ) -> Timing:
-    """Time the rules in `options`, in this thread, over runs of 10,000 to 200,000 `samples`.
+    """Time the rules in `options`, in this thread, over runs of 10,000 to 100,000 `samples`.
 
     δ, the batch size and the cap are set here, so that the runs last. `pulse` is called after
     each batch, and may raise to end the work.
@@ -62,7 +84,7 @@ def time_solver(
     family.review(arms)
     compile_kernels()
     asked = checks.number("samples", samples, allow_infinite=True)
-    size = int(min(max(asked, _SHORTEST), _LONGEST)) // _BATCHES
+    size = timed_length(asked) // _BATCHES
     lasting = {"delta": 1e-300, "batch_size": size, "max_samples": size * _BATCHES}
     trials = Trials.checked(arms, family, [options | lasting], seed=0)
     seconds = np.full((_REPEATS, _BATCHES), np.nan)
@@ -75,8 +97,15 @@ def time_solver(
     reached = np.flatnonzero(np.isfinite(seconds).any(axis=0))
     if reached.size > 2:
         reached = reached[1:]  # the first batch is round-robin, and solves for no t*
-    # A median ignores a pause for garbage collection. A coarse clock, as on Windows, reads 0 for
-    # most batches and is right only on average.
-    average = np.nanmean if (seconds == 0).any() else np.nanmedian
-    n, typical = (reached + 1.0) * size, average(seconds[:, reached], axis=0)
+    n, typical = (reached + 1.0) * size, _steady_means(seconds[:, reached])
     return Timing(n, typical, fit_solver_cost(n, typical))
+
+
+def _steady_means(seconds: Floats) -> Floats:
+    """Each batch's time over the repeats, without the slope that a busy spell would invent.
+
+    Such spells only add time, so the shape comes from a low quantile, and the level from the mean.
+    """
+    means, quiet = np.nanmean(seconds, axis=0), np.nanquantile(seconds, 0.2, axis=0)
+    # A coarse clock, as on Windows, reads 0 for most batches and is right only on average.
+    return quiet * (means.sum() / quiet.sum()) if quiet.all() else means
