@@ -1,5 +1,8 @@
 """Best-arm identification under heavy tails, after Agrawal, Juneja and Glynn."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from explorer.algorithm import Batch, Result, Run, run
 from explorer.arms import Arm, Discrete, Mixture, from_scipy, pareto
 from explorer.bounds import (
@@ -17,6 +20,13 @@ from explorer.bounds import (
 )
 from explorer.studies import CostModel, SolverCost, simulate
 
+if TYPE_CHECKING:
+    from explorer.data.experiment import Experiment
+    from explorer.data.reading import read_arms
+
+# These bring pandas with them, so they are imported when first used.
+_LAZY = {"Experiment": "explorer.data.experiment", "read_arms": "explorer.data.reading"}
+
 __all__ = [
     "Arm",
     "Batch",
@@ -24,6 +34,7 @@ __all__ = [
     "ConvergenceWarning",
     "CostModel",
     "Discrete",
+    "Experiment",
     "Family",
     "Fit",
     "Mixture",
@@ -39,6 +50,17 @@ __all__ = [
     "klinf_upper",
     "optimal_allocation",
     "pareto",
+    "read_arms",
     "run",
     "simulate",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_LAZY[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})

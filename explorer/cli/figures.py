@@ -1,0 +1,126 @@
+"""Write the figures of the Cost and Guarantees views, each as standalone HTML and as CSV."""
+
+import argparse
+import html
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from explorer import studies
+from explorer.cli.scenarios import add_scenario_arguments, read_scenario, whole
+from explorer.cli.workers import add_worker_arguments, chosen_workers
+from explorer.data.solution import Solved, review
+from explorer.studies.concentration import path_length
+from explorer.studies.cost import telling_price
+from explorer.studies.guarantees import deltas_with
+from explorer.studies.simulation import count_runs
+from explorer.studies.timing import time_both_solvers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from explorer.plots.captioned import Captioned
+
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<script>{bokeh}</script>
+<body style="max-width: 64em; margin: auto; padding: 1em; font: 16px/1.4 system-ui, sans-serif">
+<h1 style="font-size: 1.3em">{title}</h1>
+<p>{caption}</p>
+{place}
+{script}
+<p><small>{source}</small></p>
+</body>
+</html>
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_arguments(parser)
+    add = parser.add_argument
+    add("--runs", metavar="N", type=whole, default=100, help="for each point (default: 100)")
+    add("-o", "--output", metavar="FOLDER", type=Path, default="figures", help="(default: figures)")
+    add("--authors", action="store_true", help="use the authors' c21 and c22, not this machine's")
+    add_worker_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    runs, found = count_runs(args.runs), review(read_scenario(args))
+    if found.solved is None or not math.isfinite(found.solved.predicted_samples):
+        problem = found.problems[-1]
+        remedy = problem.remedy and f"; {problem.remedy[0].lower()}{problem.remedy[1:]}"
+        raise ValueError(f"{problem.text.rstrip('.')}{remedy}.")
+    args.output.mkdir(parents=True, exist_ok=True)
+    with chosen_workers(args) as where:
+        for name, shown in _figures(found.solved, runs, args.authors, where):
+            _write(args.output / name, shown, _source(found.solved, runs))
+    return 0
+
+
+def _figures(
+    solved: Solved, runs: int, authors: bool, where: dict[str, Any]
+) -> Iterator[tuple[str, "Captioned"]]:
+    from explorer.plots import Look, cost, guarantees
+
+    scenario, plan, length, look = solved.scenario, solved.plan, solved.predicted_samples, Look()
+    instance, options = (solved.arms, solved.family), scenario.options()
+
+    def sweep(option: str, values: list[Any]) -> "pd.DataFrame":
+        settings: dict[str, Any] = options | where | {"seed": scenario.seed}
+        table = studies.sweep(*instance, option, values, runs, **settings)
+        if table.attrs["interrupted"]:
+            raise KeyboardInterrupt
+        return table
+
+    sizes = studies.batch_sizes(plan, length, scenario.max_samples)
+    table = sweep("batch_size", sizes)
+    timings = time_both_solvers(*instance, length, **options)
+    solver = studies.AUTHORS_SOLVER if authors else timings.chosen.solver
+    model = studies.CostModel(length, telling_price(length, solver), solver)
+    costs = cost.Costs(model, sizes, table, repriced=authors)
+    yield "cost-by-batch-size", cost.by_batch_size(costs, look)
+    yield "cost-by-price", cost.by_price(costs, look)
+    yield "solver-time", cost.solver_time(timings, look)
+    price = telling_price(length, timings.chosen.solver)
+    yield "best-batch-size", cost.best_batch_size(solved, timings, price, look)
+
+    table = sweep("delta", deltas_with(scenario.delta))
+    summary = studies.guarantee_table(table, plan)
+    yield "samples-over-bound", guarantees.ratio(solved, summary, look)
+    yield "stopping-times", guarantees.stopping_times(solved, table, look)
+    yield "error-rate", guarantees.error_rate(solved, summary, look)
+    paths = studies.concentration_paths(*instance, samples=path_length(length), seed=scenario.seed)
+    yield "concentration", guarantees.concentration(solved, paths, look)
+
+
+def _source(solved: Solved, runs: int) -> str:
+    scenario = solved.scenario
+    arms = ", ".join(arm.summary for arm in scenario.arms)
+    settings = ", ".join(f"{name} = {value}" for name, value in scenario.options().items())
+    return f"{arms}; {solved.family}; {settings}, seed = {scenario.seed}; {runs:,} runs a point."
+
+
+def _write(stem: Path, shown: "Captioned", source: str) -> None:
+    import holoviews as hv
+    from bokeh.embed import components
+    from bokeh.resources import Resources
+
+    from explorer.data.export import to_csv_text
+
+    figure = hv.render(shown.plot, backend="bokeh")
+    figure.update(
+        name=shown.title, sizing_mode="stretch_width", height=520, output_backend="canvas"
+    )
+    words = {"title": shown.title, "caption": shown.caption, "source": source}
+    script, place = components(figure)
+    # Bokeh's own pages would also link to the scripts of any Panel model that has been imported.
+    bokeh = "\n".join(Resources("inline", components=["bokeh"]).js_raw)
+    escaped = {name: html.escape(text) for name, text in words.items()}
+    page = _PAGE.format(bokeh=bokeh, script=script, place=place, **escaped)
+    stem.with_suffix(".html").write_bytes(page.encode())
+    stem.with_suffix(".csv").write_bytes(to_csv_text(shown.table).encode())
+    print(f"{stem}.html and .csv: {shown.caption}", flush=True)

@@ -1,0 +1,63 @@
+"""How a command is told its scenario: a preset or a file, and flags that override it."""
+
+import argparse
+import warnings
+from pathlib import Path
+
+from explorer.algorithm import SAMPLING_RULES, STOPPING_RULES
+from explorer.data.presets import PRESETS
+from explorer.data.scenario import Scenario
+from explorer.data.scenario_formats import MAX_FILE_BYTES, from_json
+
+_OVERRIDES = (
+    *("delta", "batch_size", "max_samples", "sampling", "stopping"),
+    *("project", "tolerance", "bins", "seed"),
+)
+
+
+def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario",
+        metavar="SCENARIO",
+        nargs="?",
+        default="paper",
+        help=f"a scenario's JSON file, or one of {', '.join(PRESETS)} (default: paper)",
+    )
+    add = parser.add_argument_group("settings that override the scenario's").add_argument
+    add("--delta", type=float, help="the allowed chance of naming a wrong arm")
+    add("--batch-size", metavar="M", type=whole, help="samples between two looks at the data")
+    add("--max-samples", metavar="N", type=whole, help="a run ends as not stopped at this cap")
+    add("--sampling", choices=list(SAMPLING_RULES), help="track is the paper's rule")
+    add("--stopping", choices=list(STOPPING_RULES), help="glr is the paper's rule")
+    add("--project", action=argparse.BooleanOptionalAction, help="project samples onto the class")
+    add("--tolerance", type=float, help="a gap between means that is too small to matter")
+    add("--bins", metavar="N", type=whole, help="compute t* from this many cells for each arm")
+    add("--seed", type=whole, help="fixes every run")
+
+
+def whole(text: str) -> int:
+    """A whole number, which may be written as 1e6."""
+    try:
+        return int(text)
+    except ValueError:
+        if not float(text).is_integer():
+            raise
+        return int(float(text))
+
+
+def read_scenario(args: argparse.Namespace) -> Scenario:
+    given = {name: getattr(args, name) for name in _OVERRIDES}
+    changes = {name: value for name, value in given.items() if value is not None}
+    return _named(args.scenario).replace(**changes)
+
+
+def _named(name: str) -> Scenario:
+    if name in PRESETS:
+        return PRESETS[name].scenario
+    if not Path(name).exists():
+        raise ValueError(f"{name} is neither a file nor one of the presets {', '.join(PRESETS)}.")
+    with Path(name).open("rb") as file:
+        scenario, notes = from_json(file.read(MAX_FILE_BYTES + 1))
+    for note in notes:
+        warnings.warn(f"{name}: {note}", stacklevel=2)
+    return scenario

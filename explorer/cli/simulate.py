@@ -1,0 +1,70 @@
+"""Write many seeded runs to a CSV, or add those that it still lacks."""
+
+import argparse
+import contextlib
+import hashlib
+import json
+from pathlib import Path
+
+import numpy as np
+
+from explorer.cli import INTERRUPTED, complain
+from explorer.cli.runs_file import RunsFile
+from explorer.cli.scenarios import add_scenario_arguments, read_scenario, whole
+from explorer.cli.workers import add_worker_arguments, chosen_workers
+from explorer.data.scenario import Scenario
+from explorer.studies import simulate_rows, summarise
+from explorer.studies.simulation import count_runs, progress_bar
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_arguments(parser)
+    add = parser.add_argument
+    add("--runs", metavar="N", type=whole, default=1000, help="how many in all (default: 1000)")
+    add("-o", "--output", metavar="FILE", type=Path, default="runs.csv", help="(default: runs.csv)")
+    add_worker_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    scenario, runs = read_scenario(args), count_runs(args.runs)
+    arms, family, options = scenario.build_arms(), scenario.family(), scenario.options()
+    file = RunsFile(args.output, scenario.seed, options | {"instance": fingerprint(scenario)})
+    missing = [run for run in range(runs) if run not in file.rows]
+    if file.rows:
+        print(f"{file.path} holds {len(file.rows):,} runs; adding {len(missing):,}.", flush=True)
+    try:
+        with chosen_workers(args) as where:
+            rows = simulate_rows(arms, family, missing, seed=scenario.seed, **where, **options)
+            with contextlib.closing(rows), progress_bar(runs, None, runs - len(missing)) as bar:
+                for _ in file.record(rows):
+                    bar.update()
+    except KeyboardInterrupt:
+        kept = f"{len(file.rows):,} runs in {file.path}"
+        return complain(f"Interrupted with {kept}; the same command resumes.", INTERRUPTED)
+    file.put_in_order()
+    print(_report(file))
+    return 0
+
+
+def fingerprint(scenario: Scenario) -> str:
+    """Sixteen hex digits for the arms and their class. Saved files depend on how it is made."""
+    digest = hashlib.sha256(json.dumps([scenario.bound, *scenario.family().units]).encode())
+    for arm in scenario.arms:
+        lists = [arm.numbers] if arm.data is None else [arm.data.values, arm.data.weights]
+        for numbers in (np.asarray(one, "<f8") for one in lists if one is not None):
+            digest.update(f"{arm.kind}:{numbers.size}:".encode() + numbers.tobytes())
+        digest.update(b";")
+    return digest.hexdigest()[:16]
+
+
+def _report(file: RunsFile) -> str:
+    found = summarise(file.rows.values())
+    spread = f" ± {found.standard_error:,.1f} (standard error)" if found.runs > 1 else ""
+    lines = {
+        "file": f"{file.path}",
+        "runs": f"{found.runs:,}",
+        "mean samples": f"{'at least ' * bool(found.capped)}{found.mean_samples:,.1f}{spread}",
+        "wrong": f"{found.errors:,} (95% interval {found.error_low:.2%} to {found.error_high:.2%})",
+        "hit the cap": f"{found.capped:,}",
+    }
+    return "\n".join(f"{name:<14}{text}" for name, text in lines.items())
