@@ -1,5 +1,6 @@
 """The page around the views: header, tabs, sidebar, keys, and the link in the address bar."""
 
+import contextlib
 import importlib
 from typing import Any, ClassVar
 from urllib.parse import parse_qsl, urlencode
@@ -21,6 +22,13 @@ from explorer.ui.views import VIEWS
 from explorer.ui.widgets import material_theme
 
 _SHOWN = ("tab", "theme", "projector")
+
+
+def import_views() -> None:
+    """A browser is told only of the components that were defined before it loaded the page."""
+    for _, module, _ in VIEWS.values():
+        with contextlib.suppress(Exception):  # its own tab will say what is wrong
+            importlib.import_module(f"explorer.ui.views.{module}")
 
 
 def build_view(name: str, state: State) -> View:
@@ -69,6 +77,7 @@ class Frame(Component):
     _stylesheets: ClassVar[list[Any]] = [asset("frame.css")]
 
     def __init__(self, state: State) -> None:
+        import_views()
         super().__init__(
             sidebar=Settings(state).__panel__(),
             main=stack(messages(state)),

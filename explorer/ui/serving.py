@@ -10,7 +10,7 @@ import panel as pn
 
 from explorer.bounds import ConvergenceWarning, OutsideClassWarning
 from explorer.data.scenario import Scenario
-from explorer.ui.frame import Frame, state_from_link
+from explorer.ui.frame import Frame, import_views, state_from_link
 
 TITLE = "KLinf explorer"
 _LARGEST_MESSAGE = 150 * 2**20
@@ -20,6 +20,7 @@ _LARGEST_MESSAGE = 150 * 2**20
 def _prepare_process() -> None:
     for category in (OutsideClassWarning, ConvergenceWarning):  # the page says these itself
         warnings.filterwarnings("ignore", category=category)
+    import_views()
     # A full collection stops every visitor, and would spend most of its time on imported modules.
     gc.freeze()
 
@@ -40,10 +41,17 @@ def serve(
     show: bool = True,
     **options: Any,
 ) -> Any:
-    """Serve the page until interrupted. `options` go to `panel.serve`."""
+    """Serve the page until interrupted. `options` go to `panel.serve`.
+
+    With the address "0.0.0.0", anyone who can reach this machine can open it, by any name.
+    """
 
     def page() -> Frame:
         return app(scenario)
 
+    if port:
+        hosts = sorted(f"{host}:{port}" for host in {"localhost", "127.0.0.1", address})
+        options.setdefault("websocket_origin", ["*"] if address == "0.0.0.0" else hosts)
+    _prepare_process()
     options.setdefault("websocket_max_message_size", _LARGEST_MESSAGE)
     return pn.serve({"/": page}, port=port, address=address, show=show, title=TITLE, **options)

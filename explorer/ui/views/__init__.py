@@ -1,4 +1,4 @@
-"""The views, in the order of their tabs. Each is imported when its tab is first opened."""
+"""The views, in the order of their tabs. Each is built when its tab is first opened."""
 
 # name in links and notebooks: (tab's title, module in this package, class)
 VIEWS: dict[str, tuple[str, str, str]] = {
