@@ -1,0 +1,279 @@
+"""A race. Each method has a row of its own, so colours are left to mean arms."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.models import CustomJSTickFormatter
+
+from explorer.plots.layers import figure, layer
+from explorer.plots.style import Look, plain
+from explorer.studies.race import METHODS, Lane, Method
+from explorer.studies.simulation import Row
+from explorer.studies.summary import Summary
+
+NAMES = {
+    "paper": "The paper's",
+    "mixture": "Tracking + mixture",
+    "top-two": "Top-two",
+    "uniform": "Uniform",
+    "oracle": "Oracle t*",
+    "elimination": "Elimination",
+    "gaussian": "Gaussian",
+}
+_SHORT_RULES = {"glr": "Z"}
+_MOST_DOTS = 200  # of runs that went well; every other run is drawn
+_ROW = 0.76  # the part of a row that is drawn in
+_TEXT_ROOM = 0.36  # the part of an axis that is left for the words at the end of a row
+
+Methods = Mapping[str, Method]
+
+
+def title(name: str, method: Method) -> str:
+    picked = f" + {_SHORT_RULES.get(method.stopping, method.stopping)}"
+    return NAMES[name] + ("" if METHODS[name][1] else picked)
+
+
+def progress_plot(
+    methods: Methods, lanes: Mapping[str, Lane], names: Sequence[str], look: Look
+) -> hv.Overlay:
+    """Each method's evidence, which fills its row when it reaches the threshold."""
+    layers, ends = [], []
+    for row, (name, lane) in enumerate(lanes.items()):
+        floor, colour = -row - _ROW / 2, _colour(methods[name], look)
+        progress = np.where(np.isfinite(lane.progress), lane.progress, 0.0)
+        height = floor + _ROW * np.clip(progress, 0, 1)
+        area = lane.samples, np.full(height.size, floor), height
+        tips = [("samples", "@samples{0,0}"), ("evidence over threshold", "@progress{0%}")]
+        layers += [
+            layer(hv.Area, area, "samples", ["floor", "y"], color=colour, alpha=0.2, line_alpha=0),
+            layer(hv.Curve, (lane.samples, height, progress), "samples", ["y", "progress"],
+                  hover=True, hover_tooltips=tips, color=colour, line_width=0.7 * look.width),
+        ]  # fmt: skip
+        ends.append((lane.samples[-1], height[-1], colour, _outcome(lane, names)))
+    xs, ys, colours, texts = map(list, zip(*ends, strict=True))
+    dots = np.array(xs), np.array(ys), colours
+    layers += [
+        layer(hv.Scatter, dots, "samples", ["y", "colour"], color="colour", size=0.7 * look.size),
+        _row_labels(xs, texts, colours, look),
+    ]
+    first = min(lane.samples[0] for lane in lanes.values())
+    return _rows(
+        layers, methods, look, "samples (log scale)", _log_limits(first / 1.3, max(xs)), True
+    )
+
+
+def counts_plot(
+    methods: Methods, lanes: Mapping[str, Lane], names: Sequence[str], look: Look
+) -> hv.Overlay:
+    """The share of its samples that each method gave each arm."""
+    counts = np.array([lane.result.counts for lane in lanes.values()])
+    shares = counts / counts.sum(axis=1, keepdims=True)
+    rows, arms = np.repeat(range(len(lanes)), len(names)), [*range(len(names))] * len(lanes)
+    right, share = shares.cumsum(axis=1).ravel(), shares.ravel()
+    bars = right - share, -rows - _ROW / 2, right, -rows + _ROW / 2
+    about = [look.colour(a) for a in arms], [names[a] for a in arms], counts.ravel(), share
+    tips = [("arm", "@arm"), ("samples", "@count{0,0}"), ("share", "@share{0.0%}")]
+    letters = 26 if look.projector else 38  # that fit across the plot
+    texts = [
+        next((text for text in (plain(names[a]), str(a + 1)) if len(text) < letters * width), "")
+        for a, width in zip(arms, share, strict=True)
+    ]
+    layers = [
+        layer(hv.Rectangles, (*bars, *about), vdims=["colour", "arm", "count", "share"], hover=True,
+              hover_tooltips=tips, fill_color="colour", line_color=look.paper),
+        layer(hv.Labels, (right - share / 2, -rows, texts), ["x", "y"], "text",
+              **look.text(look.paper)),
+    ]  # fmt: skip
+    return _rows(layers, methods, look, "share of the samples", (0, 1), False)
+
+
+def times_plot(
+    methods: Methods,
+    rows: Mapping[str, Sequence[Row]],
+    summaries: Mapping[str, Summary],
+    look: Look,
+    span: tuple[int, int],
+) -> hv.Overlay:
+    """A mark for each run, and a bar at each method's mean. With no runs, it covers `span`."""
+    marks: dict[str, list[tuple[float, ...]]] = {"right": [], "wrong": [], "capped": []}
+    for place, own in enumerate(rows.values()):
+        for row in own:
+            kind = "right" if row.correct else "wrong" if row.stopped else "capped"
+            if kind != "right" or row.run < _MOST_DOTS:
+                scatter = _ROW * 0.8 * (row.run * 0.618034 % 1 - 0.5)
+                marks[kind].append((row.samples, scatter - place, row.seed))
+    styles: dict[str, dict[str, Any]] = {
+        "right": {"marker": "circle", "color": look.muted, "alpha": 0.45, "size": 0.55 * look.size},
+        "wrong": {"marker": "x", "color": look.accent, "size": 0.8 * look.size},
+        "capped": {"marker": "triangle", "color": look.ink, "alpha": 0.6, "size": 0.8 * look.size},
+    }
+    tips = [("samples", "@samples{0,0}"), ("seed", "@seed{0}")]
+    layers = [
+        layer(hv.Scatter, tuple(np.reshape(marks[kind], (-1, 3)).T), "samples", ["y", "seed"],
+              hover=True, hover_tooltips=[("run", kind), *tips], **style)
+        for kind, style in styles.items()
+    ]  # fmt: skip
+    means, ys = np.array([one.mean_samples for one in summaries.values()]), -np.arange(len(rows))
+    bars = means, ys - _ROW / 2, means, ys + _ROW / 2
+    layers.append(layer(hv.Segments, bars, color=look.ink, line_width=look.width))
+    every = [row.samples for own in rows.values() for row in own] or list(span)
+    texts = [_mean_time(one) for one in summaries.values()]
+    layers.append(_row_labels([max(every)] * len(rows), texts, [look.ink] * len(rows), look))
+    limits = _log_limits(min(every) / 1.3, max(every))
+    return _rows(layers, methods, look, "samples to stop (log scale)", limits, True)
+
+
+def errors_plot(
+    methods: Methods, summaries: Mapping[str, Summary], delta: float, look: Look
+) -> hv.Overlay:
+    """Each method's error rate in its exact 95% interval, against δ."""
+    rate, low, high = np.array(
+        [
+            (s.error_rate, s.error_low, s.error_high) if s.runs else [np.nan] * 3
+            for s in summaries.values()
+        ]
+    ).T
+    ys, colours = -np.arange(len(summaries)), [_colour(one, look) for one in methods.values()]
+    most = 2 ** math.ceil(math.log2(np.nanmax([*high, 1.5 * delta, 0.03])))
+    most, dims = min(most, 1.0), ["y", "low", "high", "colour"]
+    tips = [("error rate", "@rate{0.00%}"), ("95% interval", "@low{0.00%} to @high{0.00%}")]
+    texts = [f"{one.errors:,} of {one.runs:,}" if one.runs else "" for one in summaries.values()]
+    layers = [
+        layer(hv.VLines, ([delta],), color=look.muted, line_width=look.thin, line_dash="5 3"),
+        layer(hv.Labels, ([delta], [0.62], [f" δ = {delta:g}"]), ["x", "y"], "text",
+              text_align="left", **look.text(look.muted)),
+        layer(hv.Segments, (low, ys, high, ys, colours), vdims="colour", color="colour",
+              line_width=look.width),
+        layer(hv.Scatter, (rate, ys, low, high, colours), "rate", dims, hover=True,
+              hover_tooltips=tips, color="colour", size=look.size),
+        _row_labels([most] * len(texts), texts, colours, look),
+    ]  # fmt: skip
+    limits = -0.04 * most, most / (1 - _TEXT_ROOM + 0.04)
+    return _rows(layers, methods, look, "share of runs that named a wrong arm", limits, False, 0.9)
+
+
+def progress_caption(methods: Methods, lanes: Mapping[str, Lane]) -> str:
+    start = "A row fills as the evidence nears its threshold"
+    right = {name: lane.result.samples for name, lane in lanes.items() if lane.result.correct}
+    wrong = [n for n, lane in lanes.items() if lane.result.stopped and not lane.result.correct]
+    parts = [f"{title(name, methods[name])} named a wrong arm" for name in wrong[:1]]
+    if right:
+        name = min(right, key=right.__getitem__)
+        parts.append(f"{title(name, methods[name])} was right first, at {right[name]:,} samples")
+    return f"{start}: {', and '.join(parts) or 'no method has stopped'}."
+
+
+def counts_caption(methods: Methods, lanes: Mapping[str, Lane], names: Sequence[str]) -> str:
+    shares = {name: lane.result.counts / lane.result.samples for name, lane in lanes.items()}
+    name = max(shares, key=lambda name: shares[name].max())
+    return (
+        f"All met the same rewards; {title(name, methods[name])} was the most lopsided, giving "
+        f"{shares[name].max():.0%} of its samples to {names[int(shares[name].argmax())]}."
+    )
+
+
+def times_caption(methods: Methods, summaries: Mapping[str, Summary]) -> str:
+    key = "Bars are means, ✕ is a wrong answer and ▲ a run that hit the cap"
+    if not any(one.runs for one in summaries.values()):
+        return "Start the race to see how many samples each method takes, run after run."
+    if capped := sum(one.capped for one in summaries.values()):
+        return f"{key}; {capped:,} did, and count at the cap, so those means are too low."
+    safe = {
+        n: one.mean_samples for n, one in summaries.items() if one.runs and methods[n].guaranteed
+    }
+    if not safe:
+        return f"{key}."
+    name = min(safe, key=safe.__getitem__)
+    return f"{key}; with a guarantee, {title(name, methods[name])} is quickest."
+
+
+def errors_caption(methods: Methods, summaries: Mapping[str, Summary], delta: float) -> str:
+    if not any(one.runs for one in summaries.values()):
+        return "Start the race to see how often each method names a wrong arm."
+    name, worst = max(summaries.items(), key=lambda pair: pair[1].error_low)
+    if worst.error_low > delta:
+        return (
+            f"{title(name, methods[name])} erred in {worst.error_rate:.0%} of its runs, though δ "
+            f"allows {100 * delta:.3g}%; the lines are exact 95% intervals."
+        )
+    if all(one.error_high <= delta for one in summaries.values()):
+        return "Every method's exact 95% interval lies below δ."
+    return "No method's exact 95% interval lies above δ, but more runs are needed to put all below."
+
+
+def _colour(method: Method, look: Look) -> str:
+    return look.ink if method.guaranteed else look.accent
+
+
+def _outcome(lane: Lane, names: Sequence[str]) -> str:
+    result = lane.result
+    if result.best is None:
+        return "not stopped" if lane.finished else f"{result.samples:,}…"
+    return f"{plain(names[result.best], 8)} {'✓' if result.correct else '✗'} {result.samples:,}"
+
+
+def _mean_time(summary: Summary) -> str:
+    if summary.capped:
+        return f"{summary.capped:,} of {summary.runs:,} capped"
+    error = f" ± {summary.standard_error:,.0f}" if summary.runs > 1 else ""
+    return f"{summary.mean_samples:,.0f}{error}" if summary.runs else ""
+
+
+def _log_limits(low: float, high: float) -> tuple[float, float]:
+    return low, low * max(high / low, 2) ** (1 / (1 - _TEXT_ROOM))
+
+
+def _row_labels(
+    xs: Sequence[float], texts: Sequence[str], colours: Sequence[str], look: Look
+) -> Any:
+    data = np.array(xs, dtype=float), -np.arange(len(xs)), [f"  {t}" for t in texts], colours
+    style = {"text_align": "left", **look.text("colour")}
+    return layer(hv.Labels, data, ["x", "y"], ["text", "colour"], **style)
+
+
+def _rows(
+    layers: list[Any],
+    methods: Methods,
+    look: Look,
+    xlabel: str,
+    xlim: tuple[float, float],
+    logx: bool,
+    top: float = 0.55,
+) -> hv.Overlay:
+    ticks = [
+        (
+            -row,
+            title(name, method)
+            + ("" if method.from_paper else " †" if method.guaranteed else " ‡"),
+        )
+        for row, (name, method) in enumerate(methods.items())
+    ]
+    return figure(
+        layers,
+        look,
+        xlabel=xlabel,
+        ylabel="method",
+        xlim=xlim,
+        ylim=(0.45 - len(ticks), top),
+        yticks=ticks,
+        logx=logx,
+        hooks=[_counted if logx else _percent],
+    )
+
+
+def _counted(plot: Any, _: Any) -> None:
+    style = "{notation: 'compact', maximumSignificantDigits: 3}"
+    _format_axis(plot, f"return tick.toLocaleString('en', {style}).replace('K', 'k')")
+
+
+def _percent(plot: Any, _: Any) -> None:
+    _format_axis(plot, "return tick > 1.001 ? '' : `${Number((100 * tick).toPrecision(3))}%`")
+
+
+def _format_axis(plot: Any, code: str) -> None:
+    plot.state.xaxis.formatter = CustomJSTickFormatter(code=code)
+    plot.state.xaxis.ticker.desired_num_ticks = 4
+    plot.state.ygrid.visible = False

@@ -1,0 +1,85 @@
+"""How live runs share the server: a frame rate for those playing, and turns for long finishes."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator
+
+from explorer.studies.recording import Recording
+from explorer.ui.jobs import QUEUE, Job
+from explorer.ui.session import Session
+
+_SHORTEST_FRAME = 1 / 60
+_FRAME_PER_RIVAL = 0.06
+_SLICE, _BREATH, _TURN = 0.02, 0.002, 3.0
+
+
+class Stage:
+    """Counts the runs that are playing. They all draw on one event loop, so each slows down as
+    others join, which leaves the loop free for visitors who are not playing."""
+
+    def __init__(self) -> None:
+        self._playing = 0
+
+    @contextlib.contextmanager
+    def join(self) -> Iterator[None]:
+        self._playing += 1
+        try:
+            yield
+        finally:
+            self._playing -= 1
+
+    @property
+    def frame_seconds(self) -> float:
+        return _SHORTEST_FRAME + _FRAME_PER_RIVAL * (self._playing - 1)
+
+
+STAGE = Stage()
+
+
+class Haul:
+    """Extends a recording to a far batch, as heavy work. It goes to the back of the server's queue
+    every few seconds, so that a run of many minutes keeps nobody waiting.
+
+    `on_news(haul)` is called on the event loop a few times a second, until it is cancelled.
+    """
+
+    def __init__(
+        self, session: Session, recording: Recording, goal: float, on_news: Callable[["Haul"], None]
+    ) -> None:
+        self._session, self._recording, self._goal = session, recording, goal
+        self._on_news, self._cancelled = on_news, False
+        self._queue()
+
+    @property
+    def queued(self) -> bool:
+        return self._job.status == "queued"
+
+    @property
+    def error(self) -> str:
+        return self._job.error
+
+    def cancel(self) -> None:
+        self._cancelled = True
+        QUEUE.cancel(self._job)
+
+    def _queue(self) -> None:
+        self._job = job = Job(self._work, lambda job: self._session.soon(lambda: self._hear(job)))
+        try:
+            QUEUE.submit(job)
+        except ValueError as error:
+            job.error = str(error)
+            job.announce("failed")
+
+    def _work(self, job: Job) -> Iterator[None]:
+        end = time.monotonic() + _TURN
+        while not self._recording.reaches(self._goal) and time.monotonic() < end:
+            self._recording.extend(self._goal, _SLICE)
+            time.sleep(_BREATH)  # a run lives in this process, and must not hog its interpreter
+            yield
+
+    def _hear(self, job: Job) -> None:
+        if self._cancelled or job is not self._job:
+            return
+        if job.status == "done" and not self._recording.reaches(self._goal):
+            self._queue()
+        self._on_news(self)
