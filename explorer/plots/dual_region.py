@@ -15,7 +15,7 @@ from explorer.plots.layers import layer
 from explorer.plots.scales import even_ticks, number, tooltips, unit_figure
 from explorer.plots.style import Look
 
-_DROPS = np.array([0.08, 0.3, 0.62, 1.0, 1.8, 3.2])  # below the optimum, in units of its value
+_DROPS = np.array([0.12, 0.45, 1.0, 2.0])  # below the optimum, in units of its value
 _INSET = 0.72, 0.07, 0.25, 0.3  # left, bottom, width, height
 
 
@@ -101,6 +101,8 @@ def _region_layers(land: Landscape, look: Look, colour: str, symbol: str) -> lis
     samples = tuple(grid[::2, ::2].ravel() for grid in (xs, ys, *duals, land.objective))
     hover = tooltips(first=f"{symbol}₁", second=f"{symbol}₂", objective="E log g")
 
+    shapes = [{"x": edge[0], "y": edge[1]}, *_level_sets(land, xs, ys)]
+
     inset, spot, note = np.empty((2, 0)), np.empty((2, 0)), ""
     if land.is_zoomed:
         corner, size = np.array(_INSET[:2]), np.array(_INSET[2:]) / land.outline.max(axis=0)
@@ -109,8 +111,7 @@ def _region_layers(land: Landscape, look: Look, colour: str, symbol: str) -> lis
     left, bottom, width, height = _INSET
     panel = np.array([[left - 0.03], [0.01], [1], [bottom + height + 0.04]])[:, : bool(note)]
     return [
-        layer(hv.Polygons, [{"x": edge[0], "y": edge[1]}], color=look.faint, line_alpha=0),
-        layer(hv.Polygons, _level_sets(land, xs, ys), fill_color=colour, fill_alpha=0.16,
+        layer(hv.Polygons, shapes, fill_color=colour, fill_alpha=0.16,
               line_color=colour, line_alpha=0.7, line_width=0.7 * look.thin),
         layer(hv.Curve, edge, "x", "y", color=look.ink, line_width=1.3 * look.thin),
         layer(hv.Scatter, samples, "x", ["y", "first", "second", "objective"], alpha=0, size=10,
@@ -133,4 +134,4 @@ def _level_sets(land: Landscape, xs: Floats, ys: Floats) -> list[dict[str, Float
     depth = np.sqrt(np.clip(np.where(known, drops / unit, np.inf), 0, 4 * _DROPS[-1]))
     contours = contourpy.contour_generator(xs, ys, depth, fill_type="OuterOffset")
     rings: list[Any] = [ring for drop in _DROPS for ring in contours.filled(-1, math.sqrt(drop))[0]]
-    return [{"x": ring[:, 0], "y": ring[:, 1]} for ring in rings or [np.zeros((3, 2))]]
+    return [{"x": ring[:, 0], "y": ring[:, 1]} for ring in rings]

@@ -51,6 +51,8 @@ def growth_caption(table: pd.DataFrame, column: str, held: str) -> str:
         f"{count(row['lower_bound'])} at {_SYMBOLS[column]} = {number(row[column])}"
         for row in (first, last)
     )
+    if last["lower_bound"] < 1.001 * first["lower_bound"]:
+        return f"{held}, the samples needed stay at {end}: no far atom helps these arms yet."
     return f"{held}, the samples needed grow from {start} to {end}."
 
 
@@ -71,7 +73,7 @@ def impostor_caption(twin: Impostor, family: Family, name: str) -> str:
 def _log_axis(values: np.ndarray, most: int) -> tuple[np.ndarray, Ticks]:
     """The places of positive values from 0 to 1, and at most `most` round ticks."""
     logs = np.log10(values)
-    margin = 0.08 * float(np.ptp(logs)) or 0.5
+    margin = max(0.08 * float(np.ptp(logs)), 0.1)
     low, high = float(logs.min()) - margin, float(logs.max()) + margin
     powers = range(math.floor(low), math.ceil(high) + 1)
     step = math.ceil((high - low) / most)

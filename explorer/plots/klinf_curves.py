@@ -26,6 +26,7 @@ from explorer.plots.scales import even_ticks, number, unit_figure
 from explorer.plots.style import Look, plain
 
 SYMBOLS = {"upper": "KLinfᵁ", "lower": "KLinfᴸ"}
+_BESIDE = ((-1.2, 0), (1.2, 0), (0, 1.3), (0, -1.3))  # in half-sizes of a label
 
 
 @dataclass(frozen=True, eq=False)
@@ -228,15 +229,10 @@ class CurveDrawing:
             if all(abs(x - at) > half + letter * len(other) / 2 for at, other, _ in kept):
                 kept.append((x, name, look.colour(index)))
         rows = [(x, -0.11 * top, name, colour) for x, name, colour in kept]
-        # Each side is named once, where its curve leaves the frame.
         rival = first[1] if first[1] != curves.best else self._closest_rival()
-        for index, way in ((curves.best, 1), (rival, -1)):
-            one = curves.traces[index]
-            xs = np.linspace(left, right, 100)[::way]
-            heights = np.interp(xs, one.xs, one.values)
-            end = int(np.argmax(heights <= 0.85 * top))
-            y = min(max(heights[end] + 0.12 * top, 0.2 * top), 0.9 * top)
-            rows.append((xs[end] + way * 3.2 * letter, y, SYMBOLS[one.side], look.colour(index)))
+        for index in (curves.best, rival):
+            spot = _clearest_spot(curves, index, (left, right), top, (3.2 * letter, 0.11 * top))
+            rows.append((*spot, SYMBOLS[curves.traces[index].side], look.colour(index)))
         data = tuple(map(np.array, zip(*rows, strict=True)))
         labels = layer(hv.Labels, data, ["x", "y"], ["text", "colour"], text_font_style="bold",
                        **look.text("colour"))  # fmt: skip
@@ -278,3 +274,23 @@ def _meetings(curves: Curves) -> Floats:
         if math.isfinite(x)
     ]
     return np.array(rows, dtype=float).reshape(-1, 5)
+
+
+def _clearest_spot(
+    curves: Curves, index: int, window: tuple[float, float], top: float, half: tuple[float, float]
+) -> tuple[float, float]:
+    """Where a label of half-size `half` lies beside one curve and farthest from all the rest."""
+    xs = np.linspace(*window, 150)
+    heights = np.array([np.interp(xs, one.xs, one.values) for one in curves.traces])
+    own = np.c_[xs, np.minimum(heights[index], 2 * top)][::3]
+    spots = np.concatenate([own + np.multiply(half, step) for step in _BESIDE])
+    low, high = np.add((window[0], 0), half), np.subtract((window[1], top), half)
+    spots = spots[((low <= spots) & (spots <= high)).all(axis=1)]
+    if not spots.size:
+        return math.nan, math.nan
+    lines = [np.c_[xs, row][row < top] for row in np.delete(heights, index, axis=0)]
+    lines += [np.c_[np.full(8, x), np.linspace(0, top, 8)] for x in _meetings(curves)[:, 1]]
+    taken = np.concatenate([*lines, own])
+    clearance = (np.abs(spots[:, None] - taken) / half).max(axis=2).min(axis=1)
+    x, y = spots[clearance.argmax()].tolist()
+    return x, y

@@ -62,7 +62,8 @@ class Dial(_Control):
         self.field = compact(pmui.TextInput, label=label, width=110)
         self.slider = compact(
             pmui.FloatSlider,
-            label="",
+            label=f"{label} slider",
+            stylesheets=[".MuiFormLabel-root { display: none; }"],  # the field beside it has one
             show_value=False,
             tooltips=False,
             sizing_mode="stretch_width",
