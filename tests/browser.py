@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PATIENCE = 90  # seconds: a first start compiles
 
 _FIND = """
-const figures = () => [...Bokeh.index.all_views()].filter(
+const figures = () => [...(window.Bokeh?.index?.all_views() ?? [])].filter(
   (view) => view.model.renderers && view.model.name && view.el.getClientRects().length)
 const figure = (title) => figures().find((view) => view.model.name.includes(title))
 const plain = (column) => Array.from(column, (v) => v?.length >= 0 && !v.trim ? plain(v) : v)

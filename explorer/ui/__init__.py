@@ -12,12 +12,16 @@ from typing import Any
 import holoviews as hv
 import panel as pn
 
+from explorer.ui.component import asset
 from explorer.ui.frame import Frame, build_view
+from explorer.ui.mount import Mount
 from explorer.ui.serving import app, serve
-from explorer.ui.settings import Settings
+from explorer.ui.sidebar import Settings
 from explorer.ui.state import State
 
-__all__ = ["Settings", "State", "app", "extension", "page", "serve", "view"]
+__all__ = ["State", "app", "extension", "page", "serve", "settings", "view"]
+
+pn.config.respect_explicit_sizing = True  # or a plot that fills its card stretches every layout
 
 
 def extension() -> None:
@@ -29,8 +33,7 @@ def extension() -> None:
         pass
     else:
         if get_ipython() is not None:
-            # JupyterLab's own MathJax settings make Panel's copy blank the output.
-            display(Javascript("if (!window.MathJax?.tex2svg) delete window.MathJax"))
+            display(Javascript(asset("share_mathjax.js")))
     pn.extension("mathjax", inline=True)
     hv.extension("bokeh", inline=True, logo=False)
 
@@ -42,4 +45,11 @@ def page(state: State | None = None) -> Frame:
 
 def view(name: str, state: State | None = None) -> Any:
     """One view: geometry, live, cost, impossibility, guarantees, race, your_data or lessons."""
-    return build_view(name, state or State())
+    built = build_view(name, state or State())
+    built.stand_alone()
+    return built
+
+
+def settings(state: State) -> Any:
+    """The sidebar: widgets for the state's scenario."""
+    return Mount(state, Settings(state), max_width=320)

@@ -13,6 +13,7 @@ from explorer.ui.blocks import Note, stack
 from explorer.ui.chart import Chart
 from explorer.ui.component import Component, script
 from explorer.ui.job_bar import JobBar
+from explorer.ui.mount import Mount
 from explorer.ui.session import Latest, describe
 from explorer.ui.state import State
 
@@ -47,6 +48,7 @@ class View(pn.viewable.Viewer):
         super().__init__(**params)
         self.state = state
         self.charts: list[Chart] = []
+        self._mount: Mount | None = None
         self._due: dict[Callable[[], object], None] = {}
         self._built = self._draw_asked = self._draw_wanted = False
         self._painted_by, self._painted = 0.0, asyncio.Event()
@@ -62,8 +64,12 @@ class View(pn.viewable.Viewer):
         """Return the layout. It is called once."""
         raise NotImplementedError
 
-    def __panel__(self) -> pn.Column:
-        return self._layout
+    def __panel__(self) -> Any:
+        return self._layout if self._mount is None else self._mount
+
+    def stand_alone(self) -> None:
+        """Bring the page's theme and messages along, for showing outside the page."""
+        self._mount = Mount(self.state, self._layout)
 
     def follow(self, callback: Callable[[], object], *sources: str | param.Parameter) -> None:
         """Call `callback()` at the start and whenever a source changes.

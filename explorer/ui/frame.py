@@ -16,7 +16,7 @@ from explorer.ui.blocks import Note, stack
 from explorer.ui.component import Component, asset, script
 from explorer.ui.messages import messages
 from explorer.ui.session import Latest, log
-from explorer.ui.settings import Settings
+from explorer.ui.sidebar import Settings
 from explorer.ui.state import State
 from explorer.ui.views import VIEWS
 from explorer.ui.widgets import material_theme
@@ -101,7 +101,7 @@ class Frame(Component):
         self.param.update(
             query="&".join(filter(None, [formats.to_query(state.scenario), urlencode(extra)])),
             link_note="" if formats.fits_in_link(state.scenario) else too_large,
-            theme_config=material_theme(state.projector),
+            theme_config=material_theme(state.look),
             **shown,
         )
         self._open(state.tab)

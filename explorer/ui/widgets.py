@@ -4,33 +4,30 @@ from typing import Any
 
 import panel_material_ui as pmui
 
+from explorer.plots import Look
 
-def material_theme(projector: bool) -> dict[str, Any]:
-    def theme(primary: str, paper: str, ink: str) -> dict[str, Any]:
-        return {
-            "palette": {
-                "primary": {"main": primary},
-                "background": {"paper": paper},
-                "text": {"primary": ink},
-            },
-            "typography": {
-                "fontSize": 15 if projector else 12.5,
-                "button": {"textTransform": "none"},
-            },
-            "shape": {"borderRadius": 6},
-            "components": {
-                "MuiButton": {"defaultProps": {"disableElevation": True}},
-                "MuiOutlinedInput": {
-                    "defaultProps": {"notched": True},
-                    "styleOverrides": {"input": {"padding": "7px 10px"}},
-                },
-                "MuiInputLabel": {"defaultProps": {"shrink": True}},
-            },
-        }
 
+def material_theme(look: Look) -> dict[str, Any]:
     return {
-        "light": theme("#0b63a5", "#ffffff", "#1c2430"),
-        "dark": theme("#6cb8f0", "#1a2029", "#e8ebf0"),
+        "palette": {
+            "mode": "dark" if look.dark else "light",
+            "primary": {"main": "#6cb8f0" if look.dark else "#0b63a5"},
+            "background": {"paper": look.paper},
+            "text": {"primary": look.ink, "secondary": look.muted},
+        },
+        "typography": {
+            "fontSize": 15 if look.projector else 12.5,
+            "button": {"textTransform": "none"},
+        },
+        "shape": {"borderRadius": 6},
+        "components": {
+            "MuiButton": {"defaultProps": {"disableElevation": True}},
+            "MuiInputLabel": {"defaultProps": {"shrink": True}},
+            "MuiOutlinedInput": {
+                "defaultProps": {"notched": True},
+                "styleOverrides": {"input": {"padding": "7px 10px"}},
+            },
+        },
     }
 
 

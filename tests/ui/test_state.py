@@ -10,6 +10,7 @@ from explorer.data.scenario import ArmSpec, Scenario
 from explorer.plots import figure, layer
 from explorer.ui.base import View
 from explorer.ui.frame import state_from_link
+from explorer.ui.sidebar import Settings
 from explorer.ui.views import VIEWS
 
 pytestmark = pytest.mark.filterwarnings("ignore::explorer.OutsideClassWarning")
@@ -91,7 +92,7 @@ def test_a_served_scenario_yields_to_a_link_and_fills_in_omitted_arms():
 
 def test_arms_are_added_edited_and_removed():
     state = ui.State()
-    editor = ui.Settings(state).arms
+    editor = Settings(state).arms
     editor.add.param.trigger("clicks")
     assert (len(state.scenario.arms), state.arm, state.review.problems) == (5, 4, ())
     editor.kind.value = "values"
@@ -108,7 +109,7 @@ def test_arms_are_added_edited_and_removed():
 
 def test_a_bad_entry_stays_in_its_field_until_it_is_mended():
     state = ui.State(PRESETS["bernoulli"].scenario)
-    form = ui.Settings(state).form
+    form = Settings(state).form
     form.widgets["low"].value = "5"
     form.widgets["seed"].value = "3"
     assert (form.widgets["low"].value, state.scenario.low, state.scenario.seed) == ("5", 0, 3)
@@ -121,6 +122,6 @@ def test_data_pass_through_no_widget_and_no_link(monkeypatch):
     monkeypatch.setattr("explorer.ui.frame.build_view", lambda _, state: Probe(state))
     state = ui.State(Scenario().with_arm(1, ArmSpec.from_values(np.linspace(0, 4, 10**4))))
     frame = ui.page(state)
-    assert ui.Settings(state).arms.fields == {}
+    assert Settings(state).arms.fields == {}
     assert frame.query == "arms=omitted&seed=0"
     assert "save the scenario" in frame.link_note

@@ -25,3 +25,12 @@ function download(name, blob) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000)
 }
 
+// Material's lists open on a click alone.
+function openListsByKey(frame) {
+  frame.addEventListener("keydown", (event) => {
+    const [focus] = event.composedPath()
+    const opens = ["Enter", " ", "ArrowDown", "ArrowUp"].includes(event.key)
+    if (opens && focus.matches("div[role=combobox][aria-expanded=false]")) focus.click()
+  })
+}
+

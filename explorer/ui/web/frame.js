@@ -119,15 +119,6 @@ function listenForKeys(model, target) {
   })
 }
 
-// Material's lists open on a click alone.
-function openListsByKey(frame) {
-  frame.addEventListener("keydown", (event) => {
-    const [focus] = event.composedPath()
-    const opens = ["Enter", " ", "ArrowDown", "ArrowUp"].includes(event.key)
-    if (opens && focus.matches("div[role=combobox][aria-expanded=false]")) focus.click()
-  })
-}
-
 export function render({ model, view }) {
   const toast = toaster()
   const frame = make("div")
