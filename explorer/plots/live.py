@@ -67,9 +67,7 @@ def evidence_plot(trace: Trace, look: Look, *, replay: bool = False) -> hv.Overl
     marks: list[tuple[float, float]] = []
     for rule, label, values, colour, dash in series:
         style = {"color": colour, "line_dash": dash, "line_width": look.width}
-        layers.append(
-            layer(hv.Curve, (n, values), GROWS, "evidence", label=label, hover=True, **style)
-        )
+        layers += [_key(label, **style), _line(n, values, "evidence", label, **style)]
         layers.append(_head(n, values, "evidence", replay, color=colour, size=look.size))
         if at := trace.crossings.get(rule):
             marks.append((at.samples, values[np.searchsorted(n, at.samples)]))
@@ -178,20 +176,23 @@ def _lines(
         layers.append(layer(hv.Curve, data, GROWS, [name, "arm"], hover=True, **grey))
     room = 44 // len(arms)
     for arm in arms:
-        label = plain(names[arm], room) if legend else ""
+        label = plain(names[arm], room)
         if label.endswith("…"):  # names that are cut short may no longer differ
             label = plain(f"{arm + 1}. {names[arm]}", room)
-        data = n, values[:, arm], np.full(n.size, arm + 1, np.int8)
-        layers.append(
-            layer(hv.Curve, data, GROWS, [name, "arm"], label=label, hover=True, **look.line(arm))
-        )
+        layers += [_key(label, **look.line(arm))] if legend else []
+        layers.append(_line(n, values[:, arm], name, f"Arm {arm + 1}", **look.line(arm)))
     return layers + [_head(n, values[:, arm], name, replay, **look.points(arm)) for arm in arms]
+
+
+def _line(n: Floats, values: Floats, name: str, whose: str, **style: Any) -> Any:
+    tips = [(whose, f"{name} @{name}"), ("samples", f"@{GROWS}{{0,0}}")]
+    return layer(hv.Curve, (n, values), GROWS, name, hover=True, hover_tooltips=tips, **style)
 
 
 def _flag(trace: Trace, level: float, height: float, look: Look) -> list[Any]:
     """The moment at which the mixture rule stops, or would have."""
     moments = [at.samples for rule, at in trace.crossings.items() if rule == "mixture"]
-    pole = np.repeat(moments, 2), np.tile([level, height], len(moments))
+    pole = np.repeat(moments, 2), np.tile([level, 0.92 * height], len(moments))
     text = moments, [height] * len(moments), [f"{samples:,}" for samples in moments]
     return [
         layer(hv.Curve, pole, GROWS, "y", color=look.accent, line_width=look.thin),
@@ -208,6 +209,12 @@ def _head(n: Floats, values: Floats, name: str, every: bool, **style: Any) -> An
 
 
 # The layers below seldom change, and the page skips a layer that it has already been given.
+@lru_cache(maxsize=256)
+def _key(label: str, **style: Any) -> Any:
+    """A legend's entry. On the line itself, Bokeh would rebuild the legend at every frame."""
+    return layer(hv.Curve, ([np.nan], [np.nan]), _AHEAD, "y", label=label, **style)
+
+
 @lru_cache(maxsize=64)
 def _thresholds(
     family: Any, delta: float, n_arms: int, level: float, end: float, look: Look
@@ -222,7 +229,7 @@ def _thresholds(
         ),
         layer(
             hv.Labels,
-            ([n[26]], [beta[26]], ["β(n, δ)"]),
+            ([n[26]], [1.03 * beta[26]], ["β(n, δ)"]),
             [_AHEAD, "y"],
             "text",
             text_align="right",

@@ -29,7 +29,8 @@ def is_capped(trace: Trace) -> bool:
 def _tiles(trace: Trace) -> list[tuple[str, str, str]]:
     scenario = trace.solved.scenario
     rule = STOPPING_RULES[scenario.stopping]
-    deciding = "Z against β" if rule.from_paper else rule.label
+    addition = f"{rule.label} (not the paper's)" if rule.guaranteed else rule.label
+    deciding = "Z against β" if rule.from_paper else addition
     value, threshold = trace.evidence("own")[-1], trace.threshold("own")[-1]
     other = "glr" if scenario.stopping == "mixture" else "mixture"
     name = {"glr": "The paper's rule", "mixture": "Mixture (not the paper's)"}[other]
@@ -48,7 +49,7 @@ def _verdict(trace: Trace) -> tuple[str, str]:
         return ("Not stopped", "at the cap") if trace.at_end else ("Not yet", "")
     name, tolerance = solved.names[at.leader], solved.scenario.tolerance
     claim = f"is within {tolerance:g} of the best" if tolerance else "is best"
-    return name[:24], claim if trace.correct else f"{claim}: wrong"
+    return name[:24], claim if trace.correct else "was named, wrongly"
 
 
 def _evidence(trace: Trace) -> str:
@@ -79,8 +80,8 @@ def _means(trace: Trace) -> str:
         digits += 1  # rewards far from zero
     return (
         f"{solved.names[leader]} averages {mean:.{digits}g}, in a band from {low:.{digits}g} to "
-        f"{high:.{digits}g}; the bands (not the paper's) always hold the dotted true means, but "
-        f"for a chance of δ."
+        f"{high:.{digits}g}; with chance 1 − δ, the bands (not the paper's) never miss the "
+        "dotted true means."
     )
 
 

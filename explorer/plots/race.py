@@ -9,31 +9,15 @@ import numpy as np
 from bokeh.models import CustomJSTickFormatter
 
 from explorer.plots.layers import figure, layer
+from explorer.plots.race_words import Methods, mean_time, outcome, title
 from explorer.plots.style import Look, plain
-from explorer.studies.race import METHODS, Lane, Method
+from explorer.studies.race import Lane, Method
 from explorer.studies.simulation import Row
 from explorer.studies.summary import Summary
 
-NAMES = {
-    "paper": "The paper's",
-    "mixture": "Tracking + mixture",
-    "top-two": "Top-two",
-    "uniform": "Uniform",
-    "oracle": "Oracle t*",
-    "elimination": "Elimination",
-    "gaussian": "Gaussian",
-}
-_SHORT_RULES = {"glr": "Z"}
 _MOST_DOTS = 200  # of runs that went well; every other run is drawn
 _ROW = 0.76  # the part of a row that is drawn in
 _TEXT_ROOM = 0.36  # the part of an axis that is left for the words at the end of a row
-
-Methods = Mapping[str, Method]
-
-
-def title(name: str, method: Method) -> str:
-    picked = f" + {_SHORT_RULES.get(method.stopping, method.stopping)}"
-    return NAMES[name] + ("" if METHODS[name][1] else picked)
 
 
 def progress_plot(
@@ -52,7 +36,7 @@ def progress_plot(
             layer(hv.Curve, (lane.samples, height, progress), "samples", ["y", "progress"],
                   hover=True, hover_tooltips=tips, color=colour, line_width=0.7 * look.width),
         ]  # fmt: skip
-        ends.append((lane.samples[-1], height[-1], colour, _outcome(lane, names)))
+        ends.append((lane.samples[-1], height[-1], colour, outcome(lane, names)))
     xs, ys, colours, texts = map(list, zip(*ends, strict=True))
     dots = np.array(xs), np.array(ys), colours
     layers += [
@@ -120,7 +104,7 @@ def times_plot(
     bars = means, ys - _ROW / 2, means, ys + _ROW / 2
     layers.append(layer(hv.Segments, bars, color=look.ink, line_width=look.width))
     every = [row.samples for own in rows.values() for row in own] or list(span)
-    texts = [_mean_time(one) for one in summaries.values()]
+    texts = [mean_time(one) for one in summaries.values()]
     layers.append(_row_labels([max(every)] * len(rows), texts, [look.ink] * len(rows), look))
     limits = _log_limits(min(every) / 1.3, max(every))
     return _rows(layers, methods, look, "samples to stop (log scale)", limits, True)
@@ -155,71 +139,8 @@ def errors_plot(
     return _rows(layers, methods, look, "share of runs that named a wrong arm", limits, False, 0.9)
 
 
-def progress_caption(methods: Methods, lanes: Mapping[str, Lane]) -> str:
-    start = "A row fills as the evidence nears its threshold"
-    right = {name: lane.result.samples for name, lane in lanes.items() if lane.result.correct}
-    wrong = [n for n, lane in lanes.items() if lane.result.stopped and not lane.result.correct]
-    parts = [f"{title(name, methods[name])} named a wrong arm" for name in wrong[:1]]
-    if right:
-        name = min(right, key=right.__getitem__)
-        parts.append(f"{title(name, methods[name])} was right first, at {right[name]:,} samples")
-    return f"{start}: {', and '.join(parts) or 'no method has stopped'}."
-
-
-def counts_caption(methods: Methods, lanes: Mapping[str, Lane], names: Sequence[str]) -> str:
-    shares = {name: lane.result.counts / lane.result.samples for name, lane in lanes.items()}
-    name = max(shares, key=lambda name: shares[name].max())
-    return (
-        f"All met the same rewards; {title(name, methods[name])} was the most lopsided, giving "
-        f"{shares[name].max():.0%} of its samples to {names[int(shares[name].argmax())]}."
-    )
-
-
-def times_caption(methods: Methods, summaries: Mapping[str, Summary]) -> str:
-    key = "Bars are means, ✕ is a wrong answer and ▲ a run that hit the cap"
-    if not any(one.runs for one in summaries.values()):
-        return "Start the race to see how many samples each method takes, run after run."
-    if capped := sum(one.capped for one in summaries.values()):
-        return f"{key}; {capped:,} did, and count at the cap, so those means are too low."
-    safe = {
-        n: one.mean_samples for n, one in summaries.items() if one.runs and methods[n].guaranteed
-    }
-    if not safe:
-        return f"{key}."
-    name = min(safe, key=safe.__getitem__)
-    return f"{key}; with a guarantee, {title(name, methods[name])} is quickest."
-
-
-def errors_caption(methods: Methods, summaries: Mapping[str, Summary], delta: float) -> str:
-    if not any(one.runs for one in summaries.values()):
-        return "Start the race to see how often each method names a wrong arm."
-    name, worst = max(summaries.items(), key=lambda pair: pair[1].error_low)
-    if worst.error_low > delta:
-        return (
-            f"{title(name, methods[name])} erred in {worst.error_rate:.0%} of its runs, though δ "
-            f"allows {100 * delta:.3g}%; the lines are exact 95% intervals."
-        )
-    if all(one.error_high <= delta for one in summaries.values()):
-        return "Every method's exact 95% interval lies below δ."
-    return "No method's exact 95% interval lies above δ, but more runs are needed to put all below."
-
-
 def _colour(method: Method, look: Look) -> str:
     return look.ink if method.guaranteed else look.accent
-
-
-def _outcome(lane: Lane, names: Sequence[str]) -> str:
-    result = lane.result
-    if result.best is None:
-        return "not stopped" if lane.finished else f"{result.samples:,}…"
-    return f"{plain(names[result.best], 8)} {'✓' if result.correct else '✗'} {result.samples:,}"
-
-
-def _mean_time(summary: Summary) -> str:
-    if summary.capped:
-        return f"{summary.capped:,} of {summary.runs:,} capped"
-    error = f" ± {summary.standard_error:,.0f}" if summary.runs > 1 else ""
-    return f"{summary.mean_samples:,.0f}{error}" if summary.runs else ""
 
 
 def _log_limits(low: float, high: float) -> tuple[float, float]:

@@ -22,6 +22,10 @@ def run(scenario):
     )
 
 
+def drawn(visitor, chart, column):
+    return [columns.get(column) for columns in visitor.chart_data(chart).values()]
+
+
 async def until(condition):
     async with asyncio.timeout(30):
         while not condition():
@@ -62,7 +66,7 @@ def test_steps_scrubs_and_resets_with_the_scenario_alone():
         (TIES.replace(tolerance=0.5), "is within 0.5 of the best", "", ""),
         (
             PRESETS["gaussian-trap"].scenario.replace(stopping="gaussian"),
-            "Arm 2 is best: wrong",
+            "Arm 2 was named, wrongly",
             "",
             "",
         ),
@@ -121,11 +125,11 @@ def test_in_the_browser_a_run_steps_plays_to_its_verdict_scrubs_and_exports(visi
     v.page.get_by_label("Speed").select_option("10")
     v.page.get_by_role("button", name="Play", exact=True).click()
     v.see(f"Z reached β at {result.samples:,} samples and named Arm {result.best + 1}")
-    assert v.chart_data("Evidence")["Z"]["evidence"] == [b.evidence for b in result.history]
+    assert [batch.evidence for batch in result.history] in drawn(v, "Evidence", "evidence")
 
     v.page.get_by_role("slider", name="Batch").fill("20")
     v.see(f"On {result.history[19].counts[1]} samples")
-    assert v.chart_data("Running means")["Arm 2"]["mean"][-1] == result.history[19].means[1]
+    assert [batch.means[1] for batch in result.history[:20]] in drawn(v, "Running means", "mean")
     v.click_chart("KLinf of the samples", 2.4)
     v.see(re.compile(r"at x = 2\.(39|4)"))
 

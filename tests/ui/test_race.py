@@ -6,6 +6,7 @@ import explorer as ex
 from explorer.data.presets import PRESETS
 from explorer.plots import Look
 from explorer.plots import race as plots
+from explorer.plots.race_words import times_caption
 from explorer.studies import Row, summarise
 from explorer.studies.race import entrants
 from explorer.ui import State
@@ -34,12 +35,12 @@ def test_a_long_single_run_waits_to_be_finished_and_then_names_no_arm(monkeypatc
     monkeypatch.setattr(race, "_PREVIEW", 0)
     scenario = PRESETS["tied-leaders"].scenario.replace(max_samples=10_000)
     view = Race(State(scenario), methods=["paper", "mixture"])
-    assert view.heat_bar.visible
+    assert view._unfinished.visible
     view.finish_one()
     assert [(one.result.samples, one.result.best) for one in view.lanes.values()] == [
         (10_000, None)
     ] * 2
-    assert not view.heat_bar.visible
+    assert not view._unfinished.visible
     assert "no method has stopped" in view.progress.caption
 
 
@@ -48,7 +49,7 @@ def test_every_capped_or_wrong_run_is_drawn():
     methods, summaries = entrants(["paper"]), {"paper": summarise(rows)}
     plot = plots.times_plot(methods, {"paper": rows}, summaries, Look(), (1, 2))
     assert [len(one.element) for one in outline(plot).layers[:3]] == [0, 500, 500]
-    assert "500 did" in plots.times_caption(methods, summaries)
+    assert "500 did" in times_caption(methods, summaries)
 
 
 def test_in_the_browser_one_button_shows_the_gaussian_rule_failing(visit):

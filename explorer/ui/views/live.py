@@ -5,30 +5,26 @@ import math
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import param
 
 from explorer import checks
 from explorer.plots import live, live_words
 from explorer.plots.replay import replay_html
-from explorer.studies.recording import MOST_SAMPLES, Recording, Trace, sample_cap
+from explorer.studies.recording import Recording, Trace, sample_cap
 from explorer.ui.base import View
 from explorer.ui.blocks import Note, Tiles, grid, stack
 from explorer.ui.session import describe
 from explorer.ui.views.live_formulas import live_formulas
 from explorer.ui.views.live_geometry import EmpiricalGeometry
 from explorer.ui.views.live_pacing import STAGE, Haul
+from explorer.ui.views.live_still import Still, make_still, remedy
 from explorer.ui.views.live_transport import Transport
 
 _PLAY_SECONDS = 12.0  # to cross the axis at speed 1
+_LONGEST_WAIT = 0.25  # so that a slow run still answers to the probe and the speed
 _FRAME_SLICE, _QUICK_SLICE = 0.025, 0.15  # seconds of computing; anything longer is heavy work
-
-
-class _Frame(NamedTuple):
-    trace: Trace
-    words: live_words.Words
-    plots: tuple[Any, ...]
 
 
 class LiveRun(View):
@@ -173,21 +169,16 @@ class LiveRun(View):
         if self._recording is not None and self.trace is not None and not self.playing:
             self.geometry.follow(self._recording, self.trace)
 
-    def _framer(self, seconds: float) -> Callable[[], _Frame]:
+    def _framer(self, seconds: float) -> Callable[[], Still]:
         """Reads the state now, and returns the work that a thread can do with it."""
         recording, goal, look = self._recording, self._goal, self.state.look
         assert recording is not None
         selected = min(self.state.arm, len(recording.solved.arms) - 1)
 
-        def frame() -> _Frame:
+        def frame() -> Still:
             if seconds or not recording.computed:
                 recording.extend(goal, seconds)
-            trace = recording.trace(goal)
-            arms = live.featured(trace, selected)
-            plots = live.means_plot(trace, arms, look), live.shares_plot(trace, arms, look)
-            return _Frame(
-                trace, live_words.describe(trace), (live.evidence_plot(trace, look), *plots)
-            )
+            return make_still(recording.trace(goal), selected, look)
 
         return frame
 
@@ -196,7 +187,7 @@ class LiveRun(View):
         frame = self._framer(0 if self._haul else seconds)
         self._lane.submit(frame, partial(self._arrive, self._goal), interim=True)
 
-    def _arrive(self, goal: float, frame: _Frame) -> None:
+    def _arrive(self, goal: float, frame: Still) -> None:
         recording, trace = self._recording, frame.trace
         assert recording is not None
         if goal != self._goal and goal > self.batch >= self._goal:
@@ -231,8 +222,9 @@ class LiveRun(View):
         assert recording is not None
         while not self.state.session.gone():
             rate = self._batches_per_second()
-            wait = max((int(place) + 1 - place) / rate, STAGE.frame_seconds)
-            await asyncio.sleep(min(then + wait - time.monotonic(), 0.25))
+            next_batch = min((int(place) + 1 - place) / rate, _LONGEST_WAIT)
+            await asyncio.sleep(then + max(next_batch, STAGE.frame_seconds) - time.monotonic())
+            STAGE.count_frame()
             now = time.monotonic()
             place, then = place + rate * (now - then), now
             self._goal = int(place)
@@ -256,33 +248,15 @@ class LiveRun(View):
         batches = live.horizon(self.trace) / self.trace.solved.scenario.batch_size
         return self.speed * max(batches / _PLAY_SECONDS, 1.0)
 
-    def _show(self, frame: _Frame) -> None:
+    def _show(self, frame: Still) -> None:
         self.trace = frame.trace
         charts = self.evidence, self.means, self.shares
         for chart, plot, caption in zip(charts, frame.plots, frame.words.captions, strict=True):
             chart.show(plot, caption, frame.trace.to_frame)
         self.tiles.show(*frame.words.tiles)
-        self.warning.show(frame.words.warning, None, *self._remedy(frame.trace))
+        self.warning.show(frame.words.warning, None, *remedy(self.state, frame.trace))
         self.batch = frame.trace.batch
         self._show_status()
-
-    def _remedy(self, trace: Trace) -> tuple[Any, ...]:
-        """A button for the warning, if one change of the settings mends it."""
-        solved = trace.solved
-        if trace.refuted or (live_words.is_capped(trace) and not solved.plan.value):
-            found = self.state.review.problems[:1]
-            return tuple(
-                part
-                for problem in found
-                if problem.remedy
-                for part in (
-                    problem.remedy,
-                    partial(setattr, self.state, "scenario", problem.fixed),
-                )
-            )
-        if live_words.is_capped(trace) and (cap := sample_cap(solved)) < MOST_SAMPLES:
-            return f"Raise the cap to {4 * cap:,}", partial(self.state.change, max_samples=4 * cap)
-        return ()
 
     @param.depends("speed", watch=True)
     def _show_status(self) -> None:
@@ -325,6 +299,6 @@ class LiveRun(View):
             self.complain(str(error))
 
 
-def _both(frame: Callable[[], _Frame], geometry: Callable[[Trace], Any]) -> tuple[_Frame, Any]:
+def _both(frame: Callable[[], Still], geometry: Callable[[Trace], Any]) -> tuple[Still, Any]:
     found = frame()
     return found, geometry(found.trace)

@@ -16,10 +16,11 @@ from explorer.plots import Look, kappa, klinf_curves, live
 from explorer.plots.scales import number
 from explorer.studies.recording import Recording, Trace
 from explorer.ui.base import View
+from explorer.ui.views.live_pacing import STAGE
 
 _POINTS = 14
-_CHEAP = 0.01  # seconds; anything dearer is done only now and then while the run moves
-_REST = 6  # times what it took
+# While the run moves, they rest for a time between frames, and longer when they are slow to solve.
+_LEAST_REST, _REST_PER_SECOND = 0.3, 8
 
 
 class _Drawn(NamedTuple):
@@ -68,6 +69,7 @@ class EmpiricalGeometry:
         """Reads the state now, and returns the work that a thread can do with it."""
         state = self._state
         arm, x, look = min(state.arm, len(recording.solved.arms) - 1), state.probe, state.look
+        least_rest = max(_LEAST_REST, 3 * STAGE.frame_seconds)
 
         def work(trace: Trace) -> tuple[_Drawn, ...]:
             if sparing and time.monotonic() < self._rested:
@@ -75,7 +77,7 @@ class EmpiricalGeometry:
             start = time.thread_time()
             drawn = _draw(recording, trace, arm, x, look)
             seconds = time.thread_time() - start
-            self._rested = time.monotonic() + (_REST * seconds if seconds > _CHEAP else 0)
+            self._rested = time.monotonic() + max(_REST_PER_SECOND * seconds, least_rest)
             return drawn
 
         return work

@@ -9,7 +9,8 @@ from explorer.ui.jobs import QUEUE, Job
 from explorer.ui.session import Session
 
 _SHORTEST_FRAME = 1 / 60
-_FRAME_PER_RIVAL = 0.06
+_DEAREST_FRAME = 0.05  # any more is taken to be other work
+_WAIT_PER_RIVAL = 3.5  # frame costs, so that a class of players takes under a third of the time
 _SLICE, _BREATH, _TURN = 0.02, 0.002, 3.0
 
 
@@ -18,7 +19,7 @@ class Stage:
     others join, which leaves the loop free for visitors who are not playing."""
 
     def __init__(self) -> None:
-        self._playing = 0
+        self._playing, self._cost, self._clock = 0, _DEAREST_FRAME, 0.0
 
     @contextlib.contextmanager
     def join(self) -> Iterator[None]:
@@ -28,9 +29,14 @@ class Stage:
         finally:
             self._playing -= 1
 
+    def count_frame(self) -> None:
+        """Learn what a frame costs this machine, from the processor time since anyone's last."""
+        before, self._clock = self._clock, time.process_time()
+        self._cost += 0.1 * (min(self._clock - before, _DEAREST_FRAME) - self._cost)
+
     @property
     def frame_seconds(self) -> float:
-        return _SHORTEST_FRAME + _FRAME_PER_RIVAL * (self._playing - 1)
+        return _SHORTEST_FRAME + _WAIT_PER_RIVAL * self._cost * max(self._playing - 1, 0)
 
 
 STAGE = Stage()

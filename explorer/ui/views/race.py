@@ -13,6 +13,7 @@ import param
 from explorer.data.presets import PRESETS
 from explorer.data.solution import Solved
 from explorer.plots import race as plots
+from explorer.plots import race_words as words
 from explorer.studies import Row, compare_rows, summarise, to_table
 from explorer.studies.race import METHODS, Heat, Lane, Method, by_method, cases, entrants, standings
 from explorer.studies.recording import sample_cap
@@ -69,13 +70,14 @@ class Race(View):
         self._lane, self._stale = self.latest(), threading.Event()
         self.bar = self.job_bar("Start the race", self.start)
         self.heat_bar = self.job_bar("Finish the single run", self.finish_one)
+        self._unfinished = controls(self.heat_bar)
         self.progress, self.counts = self.chart("One run"), self.chart("Where its samples went")
         self.times, self.errors = self.chart("Stopping times"), self.chart("Error rates against δ")
         self.follow(self._restart, "solved", self.param.methods, self.param.stopping)
         self.follow(self._redraw, "look")
         return stack(
             *self._controls(),
-            self.heat_bar,
+            self._unfinished,
             grid(self.progress, self.counts, self.times, self.errors),
             formulas(_EQUATIONS, _SYMBOLS),
         )
@@ -131,14 +133,14 @@ class Race(View):
 
     def _controls(self) -> list[Any]:
         marks = {"paper": "", "gaussian": " ‡"}
-        options = {plots.NAMES[name] + marks.get(name, " †"): name for name in METHODS}
+        options = {words.NAMES[name] + marks.get(name, " †"): name for name in METHODS}
         widgets = {
             "methods": compact(pmui.CheckBoxGroup, options=options, inline=True, label=_KEY),
             "stopping": compact(
                 pmui.Select, options=_PICKED, label="Top-two, uniform, oracle stop by", width=210
             ),
             "runs": compact(
-                pmui.IntInput, label="Runs", value=self.runs, start=1, end=_MOST_RUNS, width=100
+                pmui.IntInput, label="Runs", value=self.runs, start=1, end=_MOST_RUNS, width=160
             ),
         }
         for name, widget in widgets.items():
@@ -174,7 +176,7 @@ class Race(View):
         self._lane.cancel()
         self.bar.reset()
         self.heat_bar.reset()
-        self.heat_bar.visible = False
+        self._unfinished.visible = False
         self._take_rows([])
         if not methods:
             for chart in self.charts:
@@ -196,7 +198,7 @@ class Race(View):
     def _take_lanes(self, methods: dict[str, Method], lanes: dict[str, Lane]) -> None:
         if methods is self._entrants:
             self.lanes = lanes
-            self.heat_bar.visible = not all(lane.finished for lane in lanes.values())
+            self._unfinished.visible = not all(lane.finished for lane in lanes.values())
             self._draw_one()
 
     def _take_rows(self, found: list[tuple[str, Row]]) -> None:
@@ -214,13 +216,13 @@ class Race(View):
         )
         self.progress.show(
             plots.progress_plot(methods, lanes, names, look),
-            plots.progress_caption(methods, lanes),
+            words.progress_caption(methods, lanes),
             partial(_lanes_table, lanes),
             title=f"One run, with seed {self._solved.scenario.seed}",
         )
         self.counts.show(
             plots.counts_plot(methods, lanes, names, look),
-            plots.counts_caption(methods, lanes, names),
+            words.counts_caption(methods, lanes, names),
             partial(_counts_table, lanes, names),
         )
 
@@ -233,12 +235,12 @@ class Race(View):
             plots.times_plot(
                 methods, rows, summaries, look, (scenario.batch_size, 100 * scenario.batch_size)
             ),
-            plots.times_caption(methods, summaries),
+            words.times_caption(methods, summaries),
             partial(_rows_table, rows),
         )
         self.errors.show(
             plots.errors_plot(methods, summaries, scenario.delta, look),
-            plots.errors_caption(methods, summaries, scenario.delta),
+            words.errors_caption(methods, summaries, scenario.delta),
             partial(standings, methods, rows),
         )
 

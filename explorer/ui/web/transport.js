@@ -40,5 +40,5 @@ export function render({ model }) {
     }
   })
   model.on("msg:custom", (html) => download("replay.html", new Blob([html], { type: "text/html" })))
-  return make("div", "transport", play, step, finish, reset, make("label", "", "Speed ", speed), scrubber, status, save)
+  return make("div", "playback", play, step, finish, reset, make("label", "", "Speed ", speed), scrubber, status, save)
 }
