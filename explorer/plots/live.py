@@ -66,7 +66,7 @@ def evidence_plot(trace: Trace, look: Look, *, replay: bool = False) -> hv.Overl
     layers = list(_thresholds(solved.family, scenario.delta, len(solved.arms), level, end, look))
     marks: list[tuple[float, float]] = []
     for rule, label, values, colour, dash in series:
-        style = {"color": colour, "line_dash": dash, "line_width": look.width}
+        style: dict[str, Any] = {"color": colour, "line_dash": dash, "line_width": look.width}
         layers += [_key(label, **style), _line(n, values, "evidence", label, **style)]
         layers.append(_head(n, values, "evidence", replay, color=colour, size=look.size))
         if at := trace.crossings.get(rule):
@@ -172,7 +172,7 @@ def _lines(
         xs = np.tile(np.append(n[few], np.nan), len(rest))
         ys = np.vstack([values[few][:, rest], np.full(len(rest), np.nan)]).T.ravel()
         data = xs, ys, np.repeat(np.add(rest, 1), few.size + 1)
-        grey = {"color": look.muted, "alpha": 0.45, "line_width": 1}
+        grey: dict[str, Any] = {"color": look.muted, "alpha": 0.45, "line_width": 1}
         layers.append(layer(hv.Curve, data, GROWS, [name, "arm"], hover=True, **grey))
     room = 44 // len(arms)
     for arm in arms:
