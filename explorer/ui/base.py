@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from typing import Any, ClassVar
 
@@ -159,13 +160,19 @@ class View(pn.viewable.Viewer):
     def _draw(self) -> None:
         self._draw_asked = self._draw_wanted = False
         session = self.state.session
-        for chart in self.charts:
-            try:
-                chart.draw()
-            except Exception as error:
-                if not session.served:
-                    raise
-                chart.clear(describe(error))
+        with ExitStack() as frozen:
+
+            def freeze() -> None:  # or Bokeh revisits every model for each new figure
+                if session.document is not None:
+                    frozen.enter_context(session.document.models.freeze())
+
+            for chart in self.charts:
+                try:
+                    chart.draw(freeze)
+                except Exception as error:
+                    if not session.served:
+                        raise
+                    chart.clear(describe(error))
         if session.served and session.loop is not None:
             self._receipt.frame += 1
             self._painted_by = time.monotonic() + _PATIENCE

@@ -91,10 +91,10 @@ class Chart:
         """The Bokeh figure, if one is drawn."""
         return self._pane.object
 
-    def draw(self) -> bool:
-        """Bring the page up to date, and say whether there was anything to do."""
+    def draw(self, before_render: Callable[[], object]) -> None:
+        """Bring the page up to date. `before_render` is called if that takes a new figure."""
         if not self._stale:
-            return False
+            return
         self._stale = False
         drawn = self.plot is not None
         self._heading.param.update(title=self.title, caption=self.caption, drawn=drawn)
@@ -102,11 +102,11 @@ class Chart:
             self.close()
             self._pane.object = None
         elif self._canvas is None or not self._canvas.update(self.plot):
+            before_render()
             self._render()
         else:
             self.figure.name = self.title
             pn.io.push_notebook(self._pane)
-        return True
 
     def close(self) -> None:
         if self._canvas is not None:

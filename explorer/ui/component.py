@@ -7,6 +7,8 @@ change without making Bokeh lay the page out again.
 from importlib.resources import files
 from typing import Any, ClassVar
 
+import panel as pn
+from bokeh.models import UIElement
 from panel.custom import JSComponent
 
 
@@ -25,3 +27,11 @@ class Component(JSComponent):
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width"} | params)
+
+    def _render_mimebundle(self, model: Any, doc: Any, *args: Any, **options: Any) -> Any:
+        # In a notebook Panel inlines each stylesheet in turn, and Bokeh then revisits every model.
+        if pn.config.inline:
+            with doc.models.freeze():
+                for element in model.select({"type": UIElement}):
+                    pn.io.notebook.patch_inline_stylesheets(element)
+        return super()._render_mimebundle(model, doc, *args, **options)
