@@ -12,7 +12,7 @@ from explorer.plots.layers import layer
 from explorer.plots.scales import even_ticks, number, share, tooltips, unit_figure
 from explorer.plots.style import Look, plain
 
-_BARS, _COSTS = 0.58, 0.8  # the heights of the tallest bar, and of the line G = V
+_BARS, _COSTS = 0.52, 0.76  # the heights of the tallest bar, and of the line G = V
 
 
 def allocation_plot(plan: Plan, names: Sequence[str], look: Look, selected: int) -> hv.Overlay:
@@ -42,7 +42,7 @@ def allocation_plot(plan: Plan, names: Sequence[str], look: Look, selected: int)
         layer(hv.Labels, shares, ["x", "y"], "text", text_baseline="bottom", **look.text()),
         layer(hv.HLines, ([_COSTS],), color=look.muted, line_width=look.thin, line_dash="6 4"),
         layer(hv.Scatter, costs, "x", ["y", "arm", "cost"], marker="diamond", color=look.ink,
-              size=look.size * (1.5 if roomy else 1), **tooltips(arm="arm", cost="Gⱼ")),
+              size=14 if roomy else 9, **tooltips(arm="arm", cost="Gⱼ")),
         layer(hv.Labels, ([0.99], [0.995], [line]), ["x", "y"], "text", text_align="right",
               text_baseline="top", **look.text()),
     ]  # fmt: skip

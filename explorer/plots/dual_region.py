@@ -88,8 +88,8 @@ def _interval_layers(land: Landscape, look: Look, colour: str) -> list[Any]:
         layer(hv.VLines, ([start, min(stop, 2)],), color=look.ink, line_width=look.thin),
         layer(hv.Curve, graph, "x", ["y", "dual", "objective"], color=colour, line_width=look.width,
               **tooltips(dual="dual variable", objective="E log g")),
-        layer(hv.Labels, ([0.05], [0.03], [text]), ["x", "y"], "text", text_align="left",
-              text_baseline="bottom", **look.text(look.muted)),
+        layer(hv.Labels, ([0.05], [0.1 if zero > 0.3 else 0.9], [text]), ["x", "y"], "text",
+              text_align="left", **look.text(look.muted)),
     ]  # fmt: skip
 
 

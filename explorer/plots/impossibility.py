@@ -52,7 +52,7 @@ def growth_caption(table: pd.DataFrame, column: str, held: str) -> str:
         for row in (first, last)
     )
     if last["lower_bound"] < 1.001 * first["lower_bound"]:
-        return f"{held}, the samples needed stay at {end}: no far atom helps these arms yet."
+        return f"{held}, the samples needed stay at {end}: far atoms do not help here."
     return f"{held}, the samples needed grow from {start} to {end}."
 
 

@@ -162,7 +162,7 @@ class CurveDrawing:
         moving = [
             layer(hv.VLines, (np.array(xs),), color=look.accent, line_width=look.thin),
             layer(
-                hv.Scatter, dot, "x", "KLinf", hover=True, color=look.accent, size=0.85 * look.size
+                hv.Scatter, dot, "x", "KLinf", hover=True, color=look.accent, size=0.8 * look.size
             ),
             self._labels(left, right, top),
         ]
@@ -175,7 +175,7 @@ class CurveDrawing:
             xlabel="mean x",
             ylabel="KLinf",
             xlim=(left - margin, right + margin),
-            ylim=(-0.2 * top, top),
+            ylim=(-0.26 * top, top),
         )
 
     def _curve(self, index: int, one: Trace, is_extra: bool = False) -> Any:
@@ -206,7 +206,7 @@ class CurveDrawing:
             layer(hv.Scatter, (*ends.T, names, colours), "x", ["KLinf", "rival", "colour"],
                   hover_tooltips=[("crossing of", "@rival"), ("x", "@x"), ("KLinf", "@KLinf")],
                   line_color="colour", fill_color=look.paper, line_width=0.8 * look.width,
-                  size=look.size * (1.3 if len(rivals) < 8 else 0.7)),
+                  size=look.size + (2 if len(rivals) < 8 else -3)),
         ]  # fmt: skip
 
     def _closest_rival(self) -> int:
@@ -228,7 +228,7 @@ class CurveDrawing:
             x = min(max(curves.traces[index].mean, left + half), right - half)
             if all(abs(x - at) > half + letter * len(other) / 2 for at, other, _ in kept):
                 kept.append((x, name, look.colour(index)))
-        rows = [(x, -0.11 * top, name, colour) for x, name, colour in kept]
+        rows = [(x, -0.16 * top, name, colour) for x, name, colour in kept]
         rival = first[1] if first[1] != curves.best else self._closest_rival()
         for index in (curves.best, rival):
             spot = _clearest_spot(curves, index, (left, right), top, (3.2 * letter, 0.11 * top))
@@ -245,7 +245,7 @@ def curves_caption(curves: Curves, names: Sequence[str], probe: Fit, name: str) 
     x = number(probe.x, 4, curves.window[1] - curves.window[0])
     value = "infinite" if math.isinf(probe.value) else number(probe.value, 4)
     text = f"{SYMBOLS[probe.side]} of {name} is {value} at x = {x}"
-    if not (_meetings(curves)[:, 2::2] > 0).any():
+    if (_meetings(curves)[:, 2::2].max(axis=1) <= 0).any():
         return f"{text}; the leaders' curves meet at 0, so nothing tells them apart."
     leader = plain(names[curves.best], 16)
     if curves.tolerance:
@@ -283,6 +283,7 @@ def _clearest_spot(
     xs = np.linspace(*window, 150)
     heights = np.array([np.interp(xs, one.xs, one.values) for one in curves.traces])
     own = np.c_[xs, np.minimum(heights[index], 2 * top)][::3]
+    own = own[own[:, 1] >= min(0.15 * top, own[:, 1].max())]
     spots = np.concatenate([own + np.multiply(half, step) for step in _BESIDE])
     low, high = np.add((window[0], 0), half), np.subtract((window[1], top), half)
     spots = spots[((low <= spots) & (spots <= high)).all(axis=1)]

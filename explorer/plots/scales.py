@@ -32,7 +32,7 @@ def number(value: float, digits: int = 3, spread: float = math.inf) -> str:
     if abs(value) > 10 * spread > 0:
         digits = min(digits + int(math.log10(abs(value) / spread)), 15)
     rounded = float(f"{value:.{digits}g}") + 0.0
-    if not rounded or 1e-4 <= abs(rounded) < max(1e6, 10.0 ** (digits - 3)):
+    if not rounded or 1e-4 <= abs(rounded) < max(1e6, 10.0 ** (digits - 2)):
         return f"{rounded:,.15g}".replace("-", "−")
     mantissa, exponent = f"{rounded:.{digits - 1}e}".split("e")
     short = f"{float(mantissa):.15g}e{int(exponent)}"
@@ -124,8 +124,8 @@ class RewardScale:
     def ticks(self) -> Ticks:
         if self.is_linear:
             return even_ticks(float(self.reward(0)), float(self.reward(1)), 7)
-        for most in (7, 5, 4, 3):
-            cells = self.reward((np.arange(most)[:, None] + [0.25, 0.75]) / most).tolist()
+        for most in (6, 5, 4, 3):
+            cells = self.reward((np.arange(most)[:, None] + [0.2, 0.8]) / most).tolist()
             values = [roundest(*cell) for cell in cells]
             ticks = [(float(self.place(v)), self.label(v)) for v in values]
             if most * max(len(text) for _, text in ticks) <= _CHARACTERS:
@@ -193,10 +193,12 @@ def tooltips(**names: str) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class _ReadTicks:
-    """A hook that has both axes take their ticks from the last layer."""
+    """A hook that has both axes take their ticks from the last layer, and thins tooltips."""
 
     def __call__(self, plot: Any, _: Any) -> None:
         fig, source = plot.state, list(plot.subplots.values())[-1].handles["source"]
+        for tool in fig.hover:
+            tool.limit = 1
         for axis, grid, name in ((fig.xaxis, fig.xgrid, "x"), (fig.yaxis, fig.ygrid, "y")):
             given = {"source": source, "name": name}
             axis.ticker = grid.ticker = CustomJSTicker(

@@ -18,6 +18,10 @@ def test_widgets_and_clicks_move_the_linked_plots(visit):
     v.see("To lower the mean of Arm 1 to 2.25")
     v.see("extra atom at −16.")
 
+    star = v.chart_data("nearest κ*")["Scatter 7"]
+    v.click_chart("nearest κ*", star["x"][0], star["y"][0])  # past every mean, so it only hovers
+    v.see("-16.017")
+
     v.click_chart("KLinf curves", 1.8)
     v.until(lambda: "2.25" not in v.caption("KLinf curves").inner_text())
     dot = v.chart_data("KLinf curves")["Scatter 8"]

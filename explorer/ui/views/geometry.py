@@ -12,7 +12,7 @@ from explorer.plots.klinf_curves import probe_window
 from explorer.plots.scales import count, number
 from explorer.ui.base import View
 from explorer.ui.blocks import Tiles, controls, formulas, grid, stack
-from explorer.ui.views.dial import Choice, Dial, arm_options
+from explorer.ui.views.dial import ONE_SCREEN, Choice, Dial, arm_options
 from explorer.ui.views.geometry_scene import Scene, Stage, Subject
 
 _SAMPLE_SIZES = (5, 10, 30, 100, 300, 1000, 10_000, 100_000)
@@ -46,7 +46,7 @@ _SYMBOLS = {
 class Geometry(View):
     """Four plots, linked by the state's `arm` and `probe`. `fit` is the KLinf on show."""
 
-    side = param.Selector(
+    side: Any = param.Selector(
         objects=["auto", "upper", "lower"], doc="auto is lower for the best arm, else upper."
     )
     sampled = param.Boolean(False, doc="Probe a sample of the arm, in place of the true arm.")
@@ -77,6 +77,7 @@ class Geometry(View):
             controls(self.probe_dial.field, self.probe_dial.slider, *(c.widget for c in choices)),
             grid(self.curves, self.kappa, self.shares, self.dual),
             formulas(_EQUATIONS, _SYMBOLS),
+            styles=ONE_SCREEN,
         )
 
     def close(self) -> None:

@@ -17,7 +17,7 @@ from explorer.studies import impossibility as study
 from explorer.ui.base import View
 from explorer.ui.blocks import Tiles, controls, formulas, grid, stack
 from explorer.ui.chart import Chart
-from explorer.ui.views.dial import Choice, Dial, arm_options
+from explorer.ui.views.dial import ONE_SCREEN, Choice, Dial, arm_options
 
 _EQUATIONS = (
     r"\kappa=e^{-a}\,\eta+(1-e^{-a})\,\delta_y,\qquad y=m(\eta)+\frac{b-m(\eta)}{1-e^{-a}}"
@@ -68,6 +68,7 @@ class Impossibility(View):
             self.kappa,
             grid(self.against_b, self.against_eps),
             formulas(_EQUATIONS, _SYMBOLS),
+            styles=ONE_SCREEN,
         )
 
     def _show_twin(self) -> None:
@@ -149,8 +150,8 @@ def _show_curve(chart: Chart, table: pd.DataFrame, column: str, solved: Solved, 
         radius = number(base.units.radius)
         held, xlabel = f"With B set so that means stay within {radius} of the centre", "ε (log)"
     if base != solved.family:
-        kept = "ε = 1" if column == "B" else "the same range of means"
-        held = f"Under a moment bound in place of your interval, with {kept}"
+        kept = "ε = 1" if column == "B" else "the same means"
+        held = f"With a moment bound for your interval and {kept}"
     now = getattr(base, column), solved.plan.lower_bound(solved.scenario.delta)
     plot = growth_plot(table, column, now, xlabel, look)
     chart.show(plot, growth_caption(table, column, held), table)
