@@ -29,7 +29,7 @@ class Canvas:
         # With WebGL, which HoloViews prefers, curves go missing under text.
         self.figure.update(sizing_mode="stretch_both", margin=0, output_backend="canvas")
         # Bokeh does not repaint its outermost pixel, which would keep the old theme's colour.
-        self.figure.stylesheets.append(".bk-Canvas { clip-path: inset(1px); }")
+        self.figure.stylesheets.append(".bk-Canvas { clip-path: inset(2px); }")
         self._subplots = list(self._plot.subplots.values())
         # HoloViews skips some empty layers, and cannot fill them in later.
         self._streams = self._outline.streams and len(self._subplots) == len(self._outline.layers)

@@ -8,7 +8,7 @@ from importlib.resources import files
 from typing import Any, ClassVar
 
 import panel as pn
-from bokeh.models import UIElement
+from bokeh.models.ui.ui_element import UIElement
 from panel.custom import JSComponent
 
 
