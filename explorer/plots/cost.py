@@ -219,12 +219,12 @@ def solver_time(timings: Timings, look: Look) -> Captioned:
         ylabel="CPU time (ms)",
         legend="bottom_right",
         xlim=(0, 1.04 * table["samples"].max()),
-        ylim=(0, 1.3e3 * table["fitted"].max() or 1),
+        ylim=(0, 1.15e3 * table["seconds"].quantile(0.98) or 1),
         xformatter="%d",
     )
     chosen, constant = (duration(timing.solver.c22, 2) for timing in timings)
     caption = (
-        f"The slope c₂₂ is {chosen} a sample with your rules, and {constant} with the mixture "
+        f"The slope c₂₂ is {chosen} with your rules, and {constant} with the mixture "
         "rule and bins, which are not the paper's."
     )
     if timings.chosen is timings.constant:
@@ -262,10 +262,11 @@ def best_batch_size(solved: Solved, timings: Timings, c1: float, look: Look) -> 
         ylim=(0, 1.05 * table[list(cases)].max(axis=None)),
         xticks=DELTA_TICKS,
     )
-    yours, flat, constant = (rounded(round(table[name].iloc[-1])) for name in cases)
+    yours, flat, _ = (rounded(round(table[name].iloc[-1])) for name in cases)
+    effect = f"at the far right it falls from {yours} to {flat}"
     caption = (
-        f"With c₂₂ = 0, m* grows like √log(1/δ), not log(1/δ). At the far right it is {flat}, not "
-        f"{yours}; {constant} with bins (c₁ = {duration(c1)})."
+        "With c₂₂ = 0, m* grows like √log(1/δ), not log(1/δ): "
+        f"{'your rules are there already' if yours == flat else effect} (c₁ = {duration(c1)})."
     )
     return Captioned(plot, caption, table, BEST_BATCH_SIZE)
 

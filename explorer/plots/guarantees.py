@@ -44,8 +44,8 @@ _FLOOR = 0.01
 
 
 def ratio(solved: Solved, summary: pd.DataFrame, look: Look) -> Captioned:
-    """`summary` is a `guarantee_table`, which may be empty."""
-    plan, delta = solved.plan, solved.scenario.delta
+    """`summary` is a `guarantee_table`, which may be empty. The leaders must not tie."""
+    delta = solved.scenario.delta
     first, last = max(1e-2, delta if delta <= 0.1 else 0), min(DELTAS[-1], delta)
     xlim = place_of(first) / 1.12, place_of(last) * 1.12
     deltas = 10.0 ** -np.geomspace(place_of(first), place_of(last), 40)
@@ -55,8 +55,8 @@ def ratio(solved: Solved, summary: pd.DataFrame, look: Look) -> Captioned:
         notes([xlim[0]], [1], [" lower bound"], look, look.muted, **_BELOW_RIGHT),
     ]
     for rule, name, colour, dash in (
-        ("glr", "Predicted, paper's rule", look.ink, 0),
-        ("mixture", "Predicted, mixture rule", look.colour(_MIXTURE), 1),
+        ("glr", "Predicted: paper's", look.ink, 0),
+        ("mixture", "Predicted: mixture", look.colour(_MIXTURE), 1),
     ):
         line = {"color": colour, "line_width": look.thin + 0.5, "line_dash": look.dash(dash)}
         data = place_of(deltas), curves[rule]
@@ -79,8 +79,9 @@ def ratio(solved: Solved, summary: pd.DataFrame, look: Look) -> Captioned:
         "color": look.accent,
     }
     layers.append(layer(hv.Scatter, told, _PLACE, "reported ratio", hover=True, **mark))
-    words = [f"{value:g}, reported\n\n" for value in reported.values()]
-    layers.append(notes(*told, words, look, look.accent))
+    for index, (words, side) in enumerate((("reported\n\n", "center"), ("reported  ", "right"))):
+        x_at, y_at = (column[index : index + 1] for column in told)
+        layers.append(notes(x_at, y_at, [words] * x_at.size, look, look.accent, text_align=side))
 
     drawn = np.concatenate([*curves.values(), y, told[1], [1.0, 5.0]])
     plot = figure(
@@ -101,12 +102,10 @@ def ratio(solved: Solved, summary: pd.DataFrame, look: Look) -> Captioned:
         predicted_ratio=_predicted_ratio(solved, table["delta"], solved.scenario.stopping),
         reported_ratio=table["delta"].map(reported),
     )
-    return Captioned(plot, _ratio_caption(solved, found, plan.value, bool(reported)), table, RATIO)
+    return Captioned(plot, _ratio_caption(solved, found, bool(reported)), table, RATIO)
 
 
-def _ratio_caption(solved: Solved, found: pd.DataFrame, value: float, reported: bool) -> str:
-    if not value:
-        return "The leaders tie, so the lower bound is infinite and there is no ratio."
+def _ratio_caption(solved: Solved, found: pd.DataFrame, reported: bool) -> str:
     ends = [1e-3, 1e-8]
     measured = found.set_index("delta")["ratio"].reindex(ends)
     known = measured.notna().all()
@@ -171,17 +170,17 @@ def stopping_times(solved: Solved, runs: pd.DataFrame, look: Look) -> Captioned:
         _bars(left, left + width, counts, look.colour(_MEASURED), look),
         _bars(cap, cap + reach / 40, np.full(cap.size, capped.size), look.accent, look),
         notes(
-            cap,
+            cap + reach / 40,
             [capped.size / 2] * cap.size,
-            [f"{capped.size:,} hit the cap "] * cap.size,
+            [f" {capped.size:,} capped"] * cap.size,
             look,
             look.accent,
-            text_align="right",
+            text_align="left",
         ),
         layer(hv.Segments, (at, 0 * at, at, heights), ["x", "y", "x1", "y1"], **thin),
         notes(at, heights, [f" {name}" for name in marks], look, text_align="left"),
     ]
-    right = max(reach, (left + width).max(initial=0))
+    right = max(reach, (left + width).max(initial=0), 1.35 * cap.sum())
     plot = figure(
         layers,
         look,
@@ -225,17 +224,17 @@ def error_rate(solved: Solved, summary: pd.DataFrame, look: Look) -> Captioned:
     share = 100 * (capped["capped"] / capped["runs"]).to_numpy(float)
     mark: Style = {"marker": "triangle", "size": look.size + 1, "color": look.accent}
     low, high = 100 * summary["error_low"], 100 * summary["error_high"]
-    top = max(38, 1.08 * np.concatenate([high, share, [100 * delta]]).max())
+    top = max(38, 1.3 * np.concatenate([high, share, [100 * delta]]).max())
     layers = [
-        layer(hv.Curve, (places, 100 * 10**-places), _PLACE, "%", label="Allowed, δ", **allowed),
+        layer(hv.Curve, (places, 100 * 10**-places), _PLACE, "%", label="δ", **allowed),
         error_bars(x, low, high, look.colour(_MEASURED), look),
-        _points(summary, "error_rate", "Wrong arm, exact 95% interval", look, scale=100),
+        _points(summary, "error_rate", "Wrong (exact 95%)", look, scale=100),
         layer(
             hv.Scatter,
             _keyed((place_of(capped["delta"].to_numpy()), share)),
             _PLACE,
             "% capped",
-            label="Hit the cap",
+            label="Capped",
             hover=True,
             **mark,
         ),
@@ -245,7 +244,8 @@ def error_rate(solved: Solved, summary: pd.DataFrame, look: Look) -> Captioned:
         look,
         xlabel=DELTA_AXIS,
         ylabel="% of runs",
-        legend="right" if share.max(initial=0) > 60 else "top_right",
+        legend="top_right",
+        legend_cols=3,
         logx=True,
         xlim=xlim,
         ylim=(-0.05 * top, top),
@@ -269,7 +269,7 @@ def concentration(solved: Solved, paths: Paths, look: Look) -> Captioned:
     delta, n = solved.scenario.delta, paths.samples.astype(float)
     bound, count = paths.bound(delta), len(paths.values)
     bare = math.log(paths.n_arms - 1) - math.log(delta)
-    top = 4 * bound[-1]
+    top = 5 * bound[-1]
     # One curve with gaps draws far faster than many. Paths are held just outside the frame.
     values = np.column_stack([np.clip(paths.values, _FLOOR / 2, 2 * top), np.full(count, np.nan)])
     joined = np.tile(np.append(n, np.nan), count), values.ravel()
@@ -280,7 +280,7 @@ def concentration(solved: Solved, paths: Paths, look: Look) -> Captioned:
         layer(hv.Curve, (n, bound), "n", "β", hover=True, color=look.ink, line_width=look.width),
     ]
     for height, words, colour in ((bound[-1], "β(n, δ)", look.ink), (bare, "β − h(n)", look.muted)):
-        layers.append(notes([n[-1]], [height], [words], look, colour, **_ABOVE_LEFT))
+        layers.append(notes([n[-1]], [1.15 * height], [words], look, colour, **_ABOVE_LEFT))
     plot = figure(
         layers,
         look,

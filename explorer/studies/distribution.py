@@ -89,7 +89,7 @@ class _Dispatch:
                     for future in wait(self._flying, _POLL_SECONDS, FIRST_COMPLETED).done:
                         yield from self._collect(future)
         finally:
-            # Cancelling a queued task races with loky's manager; ours give up at once anyway.
+            # Local workers have given up already, and others may not have seen the file.
             for future in self._flying if self._given else ():
                 future.cancel()
 
@@ -99,14 +99,14 @@ class _Dispatch:
         try:
             with contextlib.suppress(OSError):  # with no room, it travels with every chunk
                 handle, path = tempfile.mkstemp(prefix="klinf-explorer-")
+                pool.parcels.add(path)
                 with os.fdopen(handle, "wb") as file:
                     file.write(self._content)
                 self._parcel = Parcel(self._parcel.digest, path, None)
             yield
         finally:
             if path is not None:
-                with contextlib.suppress(OSError):
-                    os.remove(path)
+                pool.withdraw(path)
 
     def _top_up(self) -> None:
         if time.monotonic() - self._counted > _RECOUNT_SECONDS:

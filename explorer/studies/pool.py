@@ -1,6 +1,7 @@
 """Where work runs: this machine's worker processes, or an executor that the user brings."""
 
 import atexit
+import contextlib
 import os
 import signal
 import threading
@@ -14,6 +15,8 @@ MAX_WORKERS = 1024
 _IDLE_SECONDS = 300
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
+parcels: set[str] = set()  # the files of the work in progress
+_closing = threading.Event()
 _pools: dict[int, Executor] = {}
 _lock = threading.Lock()
 atexit.register(_pools.clear)  # while loky is still there to tidy up
@@ -34,6 +37,8 @@ def local_pool(workers: int) -> Executor:
     import loky
 
     compile_kernels()  # once, into the cache, rather than once in every worker
+    if _closing.is_set():
+        raise ValueError("The program is closing, so the runs were ended.")
     with _lock:
         if workers not in _pools:
             _pools[workers] = loky.ProcessPoolExecutor(
@@ -43,7 +48,24 @@ def local_pool(workers: int) -> Executor:
                 initargs=(os.getpid(),),
                 env=_ONE_THREAD,
             )
+            # At exit loky waits for the runs in progress, which can take minutes. Its hook is set
+            # by a first task, and the last hook set runs first; `atexit` would come too late.
+            _pools[workers].submit(int)
+            getattr(threading, "_register_atexit", atexit.register)(_end_all_work)
         return _pools[workers]
+
+
+def withdraw(parcel: str) -> None:
+    """Remove a file of work, at which its workers give up."""
+    parcels.discard(parcel)
+    with contextlib.suppress(OSError):
+        os.remove(parcel)
+
+
+def _end_all_work() -> None:
+    _closing.set()
+    for parcel in list(parcels):
+        withdraw(parcel)
 
 
 def discard_pool(broken: Executor) -> None:

@@ -178,11 +178,15 @@ arms, family = [ex.Discrete([0, 1], [1, 3]), ex.Discrete([0, 1], [3, 1])], ex.Bo
 print(len(ex.simulate(arms, family, 8)), flush=True)
 table = ex.simulate(arms, family, 10**7)
 print(table.attrs["interrupted"], len(table), table["run"].is_monotonic_increasing)
+# The script must still end when it leaves an endless run behind.
+cases = {"short": {"max_samples": 50}, "endless": {"max_samples": 10**12, "delta": 1e-100}}
+left = ex.studies.compare_rows(arms[:1] * 2, family, cases, 1)
+next(left)
 """
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends Ctrl-C as a terminal does")
-def test_a_script_needs_no_main_guard_and_ctrl_c_keeps_the_rows(tmp_path):
+def test_a_plain_script_keeps_its_rows_at_ctrl_c_and_leaves_no_worker(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     with subprocess.Popen(
         [sys.executable, tmp_path / "script.py"],

@@ -48,8 +48,7 @@ def test_a_tie_has_no_cost_until_there_is_a_tolerance():
 
 
 def test_a_sweep_fills_in_the_right_costs_and_another_is_cancelled(visit):
-    visitor = visit()
-    visitor.open_tab("Cost")
+    visitor = visit("tab=cost")
     visitor.choose("Solver cost", "The authors'")
     visitor.see(f"m* = {authors_best_size(LENGTH, 100):.0f}")
     visitor.choose("Runs", re.compile("^10$"))

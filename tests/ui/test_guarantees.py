@@ -64,8 +64,7 @@ def test_runs_are_dropped_with_their_scenario_even_while_hidden():
 
 
 def test_a_simulation_shows_the_librarys_numbers_and_ends_with_its_scenario(visit):
-    visitor, paper = visit(), Scenario()
-    visitor.open_tab("Guarantees")
+    visitor, paper = visit("tab=guarantees"), Scenario()
     visitor.see("0 of 40 paths reach β")
     visitor.choose("Runs", re.compile("^10$"))
     visitor.page.get_by_role("button", name="Run the simulation").click()

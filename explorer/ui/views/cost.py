@@ -54,7 +54,7 @@ class Cost(View):
         self.follow(self._time, "solved")
         self.follow(self._show_costs, "solved", "look", self.sweep.param.table, *own)
         self.follow(self._show_solver, "solved", "look", *own)
-        menus = [choice(parameter, 145) for parameter in own[:3]]
+        menus = [choice(parameter, 160) for parameter in own[:3]]
         return stack(
             self.tiles, controls(*menus, *self.sweep.widgets()), grid(*self.charts), _formulas()
         )
@@ -96,7 +96,7 @@ class Cost(View):
         solver = model.solver
         solves = duration(solver.c21, 4 if solver == AUTHORS_SOLVER else 2), duration(solver.c22, 2)
         values = plots.best_size(model), rounded(model.samples), *solves
-        units = f"at c₁ = {duration(model.c1)}", "samples", "a batch", "a sample held"
+        units = f"at c₁ = {duration(model.c1)}", "samples", "a batch", "per sample"
         self.tiles.show(*zip(names, values, units, strict=True))
 
     def _show_solver(self) -> None:

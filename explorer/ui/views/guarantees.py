@@ -40,7 +40,12 @@ class Guarantees(View):
     def _show_runs(self) -> None:
         solved, look, table = self.state.solved, self.state.look, self.sweep.table
         summary = guarantee_table(table, solved.plan)
-        self.ratio.show(*plots.ratio(solved, summary, look))
+        if solved.plan.value:
+            self.ratio.show(*plots.ratio(solved, summary, look))
+        else:
+            self.ratio.clear(
+                "The leaders tie, so the lower bound is infinite and there is no ratio."
+            )
         self.stopping_times.show(*plots.stopping_times(solved, table, look))
         self.error_rate.show(*plots.error_rate(solved, summary, look))
         self.note.show(_caution(solved))
