@@ -95,7 +95,7 @@ def time_solver(
             seconds[repeat, batch.samples // size - 1] = batch.seconds
             pulse()
     reached = np.flatnonzero(np.isfinite(seconds).any(axis=0))
-    if reached.size > 2:
+    if reached.size > 1:
         reached = reached[1:]  # the first batch is round-robin, and solves for no t*
     n, typical = (reached + 1.0) * size, _steady_means(seconds[:, reached])
     return Timing(n, typical, fit_solver_cost(n, typical))
