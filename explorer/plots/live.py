@@ -72,7 +72,12 @@ def evidence_plot(trace: Trace, look: Look, *, replay: bool = False) -> hv.Overl
         if at := trace.crossings.get(rule):
             marks.append((at.samples, values[np.searchsorted(n, at.samples)]))
     drawn = np.column_stack([values for _, _, values, _, _ in series])
-    ring = {"size": 1.6 * look.size, "fill_alpha": 0, "line_color": look.ink, "line_width": 2}
+    ring: dict[str, Any] = {
+        "size": 1.6 * look.size,
+        "fill_alpha": 0,
+        "line_color": look.ink,
+        "line_width": 2,
+    }
     stops = tuple(np.reshape(marks, (-1, 2)).T)
     layers += [
         layer(hv.Scatter, stops, GROWS, ("stop", "enough evidence"), hover=True, **ring),

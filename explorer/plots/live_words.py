@@ -79,7 +79,7 @@ def _means(trace: Trace) -> str:
     while digits < 12 and high - low < 10.0 ** (2 - digits) * abs(mean):
         digits += 1  # rewards far from zero
     return (
-        f"{solved.names[leader]} averages {mean:.{digits}g}, in a band from {low:.{digits}g} to "
+        f"{solved.names[leader]} averages {mean:.{digits}g}, and its band is {low:.{digits}g} to "
         f"{high:.{digits}g}; with chance 1 − δ, the bands (not the paper's) never miss the "
         "dotted true means."
     )

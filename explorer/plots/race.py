@@ -71,7 +71,7 @@ def counts_plot(
         layer(hv.Labels, (right - share / 2, -rows, texts), ["x", "y"], "text",
               **look.text(look.paper)),
     ]  # fmt: skip
-    return _rows(layers, methods, look, "share of the samples", (0, 1), False)
+    return _rows(layers, methods, look, "share of the samples", (0, 1.03), False)
 
 
 def times_plot(

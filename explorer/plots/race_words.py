@@ -7,7 +7,7 @@ from explorer.studies.race import METHODS, Lane, Method
 from explorer.studies.summary import Summary
 
 NAMES = {
-    "paper": "The paper's",
+    "paper": "Paper's algorithm",
     "mixture": "Tracking + mixture",
     "top-two": "Top-two",
     "uniform": "Uniform",

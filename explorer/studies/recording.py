@@ -133,19 +133,19 @@ class Recording:
         return self.complete or self.computed >= batch
 
     def extend(self, batch: float, seconds: float = math.inf) -> None:
-        """Compute up to `batch`, or for about `seconds` if that is sooner."""
+        """Compute up to `batch`, or for about `seconds` of processor time if that is sooner."""
         if self.reaches(batch):
             return
         with self._stepping:
             self._run = run = self._run or self._start()
-            deadline = time.monotonic() + seconds
+            deadline = time.thread_time() + seconds
             while not self.reaches(batch):
                 found = run.step()
                 with self._reading:
                     self._remember(found)
                     self._correct = found.stopped and run.result.correct
                     self.complete = run.finished
-                if time.monotonic() >= deadline:
+                if time.thread_time() >= deadline:
                     return
 
     def after(self, batch: float) -> int:

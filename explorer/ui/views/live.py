@@ -24,7 +24,7 @@ from explorer.ui.views.live_transport import Transport
 
 _PLAY_SECONDS = 12.0  # to cross the axis at speed 1
 _LONGEST_WAIT = 0.25  # so that a slow run still answers to the probe and the speed
-_FRAME_SLICE, _QUICK_SLICE = 0.025, 0.15  # seconds of computing; anything longer is heavy work
+_QUICK_SLICE = 0.15  # seconds of computing; anything longer is heavy work
 
 
 class LiveRun(View):
@@ -226,10 +226,11 @@ class LiveRun(View):
             await asyncio.sleep(then + max(next_batch, STAGE.frame_seconds) - time.monotonic())
             STAGE.count_frame()
             now = time.monotonic()
+            seconds = STAGE.slice_seconds(now - then)
             place, then = place + rate * (now - then), now
             self._goal = int(place)
             frame, fits = await asyncio.to_thread(
-                _both, self._framer(_FRAME_SLICE), self.geometry.prepare(recording, sparing=True)
+                _both, self._framer(seconds), self.geometry.prepare(recording, sparing=True)
             )
             place = min(place, frame.trace.computed + 1)  # no debt builds up if batches are slow
             await self.drawn()

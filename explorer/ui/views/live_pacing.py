@@ -11,6 +11,7 @@ from explorer.ui.session import Session
 _SHORTEST_FRAME = 1 / 60
 _DEAREST_FRAME = 0.05  # any more is taken to be other work
 _WAIT_PER_RIVAL = 3.5  # frame costs, so that a class of players takes under a third of the time
+_SHORTEST_SLICE, _LONGEST_SLICE = 0.02, 0.1
 _SLICE, _BREATH, _TURN = 0.02, 0.002, 3.0
 
 
@@ -33,6 +34,11 @@ class Stage:
         """Learn what a frame costs this machine, from the processor time since anyone's last."""
         before, self._clock = self._clock, time.process_time()
         self._cost += 0.1 * (min(self._clock - before, _DEAREST_FRAME) - self._cost)
+
+    def slice_seconds(self, since_last_frame: float) -> float:
+        """How long a frame may compute: longer if the browser is slow, and the server free."""
+        share = 0.5 * since_last_frame if self._playing == 1 else 0.0
+        return min(max(share, _SHORTEST_SLICE), _LONGEST_SLICE)
 
     @property
     def frame_seconds(self) -> float:

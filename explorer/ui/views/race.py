@@ -22,7 +22,7 @@ from explorer.ui.blocks import controls, formulas, grid, stack
 from explorer.ui.jobs import Job
 from explorer.ui.widgets import compact
 
-_PREVIEW, _SLICE, _BREATH, _NEWS = 1.0, 0.02, 0.002, 0.3  # seconds
+_PREVIEW, _SLICE, _BREATH, _NEWS = 1.0, 0.02, 0.002, 0.2  # seconds
 _MOST_RUNS = 5000
 _PICKED = {"Mixture †": "mixture", "The paper's Z": "glr"}
 _KEY = "Methods († not the paper's; ‡ not the paper's, and no guarantee here)"
@@ -252,10 +252,10 @@ def _heat(solved: Solved, methods: dict[str, Method]) -> Heat:
 
 
 def _advance(heat: Heat, seconds: float, unwanted: Callable[[], bool]) -> dict[str, Lane]:
-    end = time.monotonic() + seconds
+    end = time.thread_time() + seconds
     while True:
         heat.advance(_SLICE)
-        if heat.finished or unwanted() or time.monotonic() > end:
+        if heat.finished or unwanted() or time.thread_time() > end:
             return heat.lanes()
         time.sleep(_BREATH)  # it runs in the server's process, and must not hog its interpreter
 
