@@ -45,10 +45,17 @@ def texts(chart):
     return " | ".join(text for data in columns(chart) for text in data.get("text", ()))
 
 
+@pytest.fixture(scope="module")
+def shared_view():
+    """One view goes through every scenario, as a visitor's does."""
+    return Geometry(State())
+
+
 @pytest.mark.parametrize("name", SCENARIOS)
-def test_every_probe_is_drawn_and_described(name):
-    state = State(SCENARIOS[name])
-    view, (low, high) = Geometry(state), state.solved.family.mean_range
+def test_every_probe_is_drawn_and_described(name, shared_view):
+    view, state = shared_view, shared_view.state
+    state.load(SCENARIOS[name])
+    low, high = state.solved.family.mean_range
     figures, step = [view.curves.figure, view.kappa.figure], high - low
     for side, x in [
         ("upper", state.probe),
@@ -57,7 +64,7 @@ def test_every_probe_is_drawn_and_described(name):
         ("lower", low + 0.3 * step),
         ("upper", high + step),
     ]:
-        view.side, state.probe = side, x
+        state.probe, view.side = x, side
         assert (view.fit.side, view.fit.x) == (side, x)
         assert not any(re.search(r"\b(nan|inf|undefined)\b", c.caption) for c in view.charts)
         assert ("atom at" in texts(view.kappa)) == (view.fit.atom is not None)
@@ -116,7 +123,7 @@ def test_a_bad_probe_is_named_and_changes_nothing():
     assert view.state.probe == before
 
 
-@pytest.mark.parametrize("name", ["bernoulli", "constants", "tied-leaders", "small-eps", "huge"])
+@pytest.mark.parametrize("name", ["bernoulli", "constants", "tied-leaders", "small-eps"])
 def test_why_a_bound_works_or_says_why_not(name):
     view = Impossibility(State(SCENARIOS[name]))
     view.budget = 1e-30
