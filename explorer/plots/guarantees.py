@@ -201,7 +201,7 @@ def stopping_times(solved: Solved, runs: pd.DataFrame, look: Look) -> Captioned:
         caption = f"{start}a run should take about {rounded(solved.predicted_samples)} samples. "
         caption += "Run the simulation to see the spread."
     else:
-        caption = f"The leaders tie, so runs should end at the cap of {scenario.max_samples:,}."
+        caption = f"V = 0, so runs should end at the cap of {scenario.max_samples:,}."
     return Captioned(plot, caption, runs, STOPPING_TIMES)
 
 

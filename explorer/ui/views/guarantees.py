@@ -43,9 +43,7 @@ class Guarantees(View):
         if solved.plan.value:
             self.ratio.show(*plots.ratio(solved, summary, look))
         else:
-            self.ratio.clear(
-                "The leaders tie, so the lower bound is infinite and there is no ratio."
-            )
+            self.ratio.clear("V = 0, so the lower bound is infinite and there is no ratio.")
         self.stopping_times.show(*plots.stopping_times(solved, table, look))
         self.error_rate.show(*plots.error_rate(solved, summary, look))
         self.note.show(_caution(solved))
