@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from explorer.checks import Floats
-from explorer.data.classes import mirrored
 from explorer.data.scenario import MAX_ARMS, ArmSpec, Scenario
 from explorer.data.verdict import Verdict
 
@@ -26,5 +25,5 @@ def as_scenario(
     if verdict.minimise:
         notes.append("Your values are negated here, because these views look for the highest mean.")
     scenario = base.replace(arms=arms, delta=verdict.delta, tolerance=verdict.tolerance)
-    family = mirrored(verdict.family) if verdict.minimise else verdict.family
+    family = verdict.family.mirrored() if verdict.minimise else verdict.family
     return scenario.with_family(family), notes
