@@ -85,7 +85,7 @@ def against_one_logarithm(family: ex.MomentClass, target: float | None) -> Ratio
 
 def against_brentq() -> Ratio:
     samples = [np.random.default_rng(seed).beta(2, 3, 100_000) for seed in SEEDS]
-    problems, family = list(product(samples, (0.41, 0.45, 0.6))), ex.BoundedClass(0, 1)
+    problems, family = list(product(samples, (0.41, 0.43, 0.45))), ex.BoundedClass(0, 1)
     for values, x in problems:
         agree(ours(values, family, x), by_brentq(values, x))
     slow, fast = side_by_side(

@@ -69,10 +69,13 @@ def _needs_focus(arm: Arm, family: Family, sign: float, found: Solution) -> bool
     return low - 0.5 * margin <= sign * found.y <= high + 0.5 * margin
 
 
-def _has_settled(before: float, found: Solution, eps: float) -> bool:
+def _has_settled(before: float, found: Solution, family: Family) -> bool:
     """Whether the pole is still within the finest panels, which were laid round y = `before`."""
+    centre, radius, eps = family.units
     reach = half_width(found, eps) if eps else 0.0
-    return abs(found.y - before) <= max(reach, 100 * FINEST * found.y)
+    # Nodes near a far centre are rounded, and y magnifies that by about its own size.
+    rounding = 1e-15 * abs(centre) / radius * max(found.y, 1.0) / min(eps or 1.0, 1.0)
+    return abs(found.y - before) <= max(reach, (100 * FINEST + rounding) * found.y)
 
 
 def _fit(arm: Arm, x: float, family: Family, side: Side, rough: Solution | None = None) -> Fit:
@@ -87,7 +90,7 @@ def _fit(arm: Arm, x: float, family: Family, side: Side, rough: Solution | None 
         theta = found.theta if found else 0.0
         found = Solution(*_solve(points, weights, sign, family, xs, theta)[0].tolist())
         resolved = not _needs_focus(arm, family, sign, found) or bool(
-            focus and _has_settled(sign * focus[0], found, family.units.eps)
+            focus and _has_settled(sign * focus[0], found, family)
         )
         if resolved:
             break

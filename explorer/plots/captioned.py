@@ -71,7 +71,9 @@ def place_of(delta: Any) -> Any:
 
 def error_bars(x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, look: Look) -> Any:
     ends = tuple(np.asarray(column, dtype=float) for column in (x, low, x, high))
-    return layer(hv.Segments, ends, ["x", "y", "x1", "y1"], color=colour, line_width=look.thin + 0.5)
+    return layer(
+        hv.Segments, ends, ["x", "y", "x1", "y1"], color=colour, line_width=look.thin + 0.5
+    )
 
 
 def notes(

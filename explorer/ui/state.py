@@ -88,7 +88,10 @@ class State(param.Parameterized):
         rivals = [index for index in range(len(solved.arms)) if index != plan.best]
         arm = chosen.get("arm", max(rivals, key=lambda index: solved.arms[index].mean))
         arm = min(int(arm), len(solved.arms) - 1)
-        crossing = float(plan.crossings[arm if arm != plan.best else rivals[0]])
+        # A rival is weighed at the crossing plus the tolerance.
+        crossing = float(
+            plan.crossings[rivals[0]] if arm == plan.best else plan.crossings[arm] + plan.tolerance
+        )
         candidates = (chosen.get("probe", math.nan), crossing, low / 2 + high / 2)
         return {"arm": arm, "probe": next(x for x in candidates if low < x < high)}
 

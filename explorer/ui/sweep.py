@@ -60,7 +60,13 @@ class Sweep(param.Parameterized):
         self._fill([])
         self.bar.start(
             lambda job: sweep_rows(
-                solved.arms, solved.family, self._option, values, runs, cancelled=job.cancelled, **settings
+                solved.arms,
+                solved.family,
+                self._option,
+                values,
+                runs,
+                cancelled=job.cancelled,
+                **settings,
             ),
             total=runs * len(values),
             on_items=self._receive,

@@ -109,6 +109,14 @@ def test_every_shape_converges_on_both_sides_and_its_curve_agrees():
             )
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_far_centre_gives_the_curve_of_a_near_one():
+    gaps = np.linspace(0.01, 2.9, 40)
+    near = ex.klinf_curve(ex.from_scipy(stats.norm()), gaps, PAPER)
+    far = ex.klinf_curve(ex.from_scipy(stats.norm(1e6)), 1e6 + gaps, ex.MomentClass(1, 9, 1e6))
+    assert far == pytest.approx(near, rel=1e-6)
+
+
 def test_a_feasible_arm_costs_exactly_nothing():
     arm = ex.pareto(4, 1.5)
     assert ex.klinf_upper(arm, arm.mean, PAPER).value == 0
