@@ -83,17 +83,22 @@ def against_one_logarithm(family: ex.MomentClass, target: float | None) -> Ratio
     return Ratio(name, solved / bare, target, detail=f"{solved / len(samples) * 1e6:.0f} µs")
 
 
-def against_brentq() -> Ratio:
+def against_brentq() -> list[Ratio]:
     samples = [np.random.default_rng(seed).beta(2, 3, 100_000) for seed in SEEDS]
     problems, family = list(product(samples, (0.41, 0.43, 0.45))), ex.BoundedClass(0, 1)
     for values, x in problems:
         agree(ours(values, family, x), by_brentq(values, x))
-    slow, fast = side_by_side(
+    ready = [(ex.Discrete(values), x) for values, x in problems]
+    slow, fast, faster = side_by_side(
         lambda: [by_brentq(values, x) for values, x in problems],
         lambda: [ours(values, family, x) for values, x in problems],
+        lambda: [ex.klinf_upper(arm, x, family).value for arm, x in ready],
     )
     detail = f"{slow / len(problems) * 1e6:.0f} µs and {fast / len(problems) * 1e6:.0f} µs"
-    return Ratio("brentq over bounded KLinf, 100,000 samples", slow / fast, None, 10, detail)
+    return [
+        Ratio("brentq over bounded KLinf, 100,000 samples", slow / fast, None, 10, detail),
+        Ratio("the same, from an arm that is already made", slow / faster),
+    ]
 
 
 def growth(size: int, target: float | None) -> list[Ratio]:
@@ -113,7 +118,7 @@ def measure() -> list[Ratio]:
         *against_cvxpy(),
         against_one_logarithm(FAMILY, 5),
         against_one_logarithm(ex.MomentClass(0.5, 5.2), None),
-        against_brentq(),
+        *against_brentq(),
         *growth(100_000, None),
         *growth(5_000_000, 11),
     ]

@@ -3,11 +3,10 @@
 import sys
 import time
 
-from explorer.data.presets import PRESETS
-from explorer.data.scenario import Scenario
-
 import explorer as ex
 from benchmarks.harness import Ratio, report
+from explorer.data.presets import PRESETS
+from explorer.data.scenario import Scenario
 
 PAPER = PRESETS["paper"].scenario
 

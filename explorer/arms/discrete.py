@@ -13,7 +13,7 @@ from explorer.arms.intake import take_in
 from explorer.checks import Floats, read_only
 
 MAX_ARMS = 1000
-_MOST_SHARED = 500_000
+_MOST_SHARED = 2_000_000
 
 
 class Discrete(Arm):

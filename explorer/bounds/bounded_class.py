@@ -78,6 +78,8 @@ class BoundedClass(Family):
             return None
         self.admit(arm)
         end, extreme = self.mean_range[sign > 0], arm.support[sign > 0]
+        if not 1e-50 < abs(end - x) < 1e50:  # the shortcut takes cubes in the rewards' own units
+            return None
         value, stake, drift = solve_plain(arm.values, arm.mean, x, 1 / (end - x), extreme == end)
         if not value > 1e-12:  # the general solver also decides what is 0 but for rounding
             return None

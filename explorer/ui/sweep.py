@@ -12,7 +12,6 @@ from explorer.studies.sweeps import sweep_rows, sweep_table
 from explorer.ui.base import View
 from explorer.ui.widgets import compact
 
-
 # Redrawing takes time from the runs, and from other visitors.
 _REDRAW_SECONDS = 1.0
 

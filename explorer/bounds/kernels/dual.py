@@ -28,6 +28,7 @@ _FAR = 322.0
 # After a Newton move this small, what is left is rounding.
 _POLISHED = 1e-9
 _MAX_MOVES = 200
+_CROWDED = 200_000
 
 
 class Solution(NamedTuple):
@@ -142,7 +143,7 @@ def solve(sample: Sample, x: float, theta: float, lift: float, tol: float) -> So
     # A guess far too steep is worse than none: the moment is lost in the rounding of θ·z.
     if theta > 0.0 and low < math.log(theta) < min(high, at + 10.0):
         at = math.log(theta)
-    elif eps > 0.0:
+    elif eps > 0.0 and theta > 0.0:
         lift = 0.0
     bracket = open_bracket(low, high, 1.5 * eps)
 
@@ -222,7 +223,8 @@ def solve_along(
 ) -> None:
     """Write the `Solution` at each x into a row of `out`, each from the one before."""
     sample = sample_of(z, a, w, sign, eps)
-    lift = 0.0
+    # Among very many samples one lies next to y, and the boundary is a slow place to start.
+    lift = 0.02 if z.size > _CROWDED else 0.0
     for row in range(xs.size):
         found = solve(sample, xs[row], theta, lift, 2e-15)
         theta, lift = found.theta, found.lift

@@ -118,7 +118,7 @@ def derivative_sums(sample: Sample, x: float, line: Tangent, lift: float, d0: fl
             square = e * e
             e1, e2, e3 = e1 + e, e2 + square, e3 + square * e
             v1, v2, ve = v1 + v, v2 + v * v, ve + v * e
-        if e2 * _SMALL_G**2 < 1.0:  # so no g is small
+        if (abs(e3) + zs.size) * _SMALL_G**3 < 1.0:  # no e exceeds 1, so no g is small
             w, wd = weights[0], weights[0] * d0
             return Sums(w * e1, w * e2, w * e3, wd * v1, wd * (d0 * v2), wd * ve, False)
     e1 = e2 = e3 = v1 = v2 = ve = 0.0

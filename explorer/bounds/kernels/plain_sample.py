@@ -19,28 +19,28 @@ _Product = tuple[float, float, float, float]
 
 
 @step
-def _below(value: float, x: float, scale: float) -> float:
-    return (x - value) * scale
+def _below(value: float, x: float) -> float:
+    return x - value
 
 
 @summing_step
 def _powers(values: Floats, x: float, scale: float, lam: float) -> tuple[float, float, float]:
     """The sums of u, u² and u³, for u = d/g. Two points share a division."""
-    half = values.size // 2
+    half, lam = values.size // 2, lam * scale  # the sums are scaled once, at the end
     front, back = values[:half], values[half:]
     first = second = third = 0.0
     for i in range(half):
-        d, e = _below(front[i], x, scale), _below(back[i], x, scale)
+        d, e = _below(front[i], x), _below(back[i], x)
         g, h = 1.0 + lam * d, 1.0 + lam * e
         inverse = 1.0 / (g * h)
         u, v = d * (h * inverse), e * (g * inverse)
         uu, vv = u * u, v * v
         first, second, third = first + (u + v), second + (uu + vv), third + uu * u + vv * v
     if back.size > half:
-        d = _below(back[half], x, scale)
+        d = _below(back[half], x)
         u = d / (1.0 + lam * d)
         first, second, third = first + u, second + u * u, third + u * u * u
-    return first, second, third
+    return first * scale, second * scale**2, third * scale**3
 
 
 @step
@@ -55,21 +55,30 @@ def _times(product: _Product, d: float, lam: float) -> _Product:
 def _logs(values: Floats, x: float, scale: float, lam: float) -> tuple[float, float, float]:
     """The sums of log g, u and u². Eight points share a logarithm and a division."""
     width, total, first, second = values.size // _GROUP, 0.0, 0.0, 0.0
+    lam *= scale
     rows = values[: _GROUP * width].reshape(_GROUP, width)
     for i in range(width):
-        d = _below(rows[0, i], x, scale)
+        d = _below(rows[0, i], x)
         product = (1.0 + lam * d, lam * d, d, 0.0)
         for row in range(1, _GROUP):
-            product = _times(product, _below(rows[row, i], x, scale), lam)
+            product = _times(product, _below(rows[row, i], x), lam)
         inverse = 1.0 / product[0]
         u = product[2] * inverse
         total += log_given_excess(product[0], product[1])
         first, second = first + u, second + (u * u - 2.0 * product[3] * inverse)
     for value in values[_GROUP * width :]:
-        d = _below(value, x, scale)
+        d = _below(value, x)
         u = d / (1.0 + lam * d)
         total, first, second = total + math.log1p(lam * d), first + u, second + u * u
-    return total, first, second
+    return total, first * scale, second * scale**2
+
+
+@summing_step
+def _mean(values: Floats) -> float:
+    total = 0.0
+    for i in range(values.size):
+        total += values[i]
+    return total / values.size
 
 
 @step
@@ -80,8 +89,9 @@ def _halley(first: float, second: float, third: float) -> float:
 
 @step
 def _search(
-    values: Floats, x: float, scale: float, lam: float, at_end: bool
+    values: Floats, x: float, scale: float, lam: float, at_end: bool, rough: float
 ) -> tuple[float, float, float]:
+    """The sum of logs, λ and the sum of u. A move below `rough` ends it with λ alone."""
     bracket, end_open = open_bracket(0.0, 1.0, 1.0), not at_end
     for _ in range(100):
         first, second, third = _powers(values, x, scale, lam)
@@ -91,6 +101,8 @@ def _search(
             return _logs(values, x, scale, lam)[0], lam, first
         # Moves are judged against the distance to 0, or to the nearest possible pole.
         move, clearance = _halley(first, second, third), min(lam, 1.0 - lam)
+        if abs(move) < rough * clearance:
+            return math.nan, lam + move, first
         if abs(move) < 0.05 * clearance:
             total, slope, curvature = _logs(values, x, scale, lam + move)
             last = _halley(slope, curvature, third)
@@ -116,10 +128,10 @@ def solve_plain(
     if values.size > 4 * _PILOT:  # a pilot on part of the sample saves whole passes
         pilot = values[values.size // 2 :][:_PILOT]
         # Most of the pilot's error is in its mean, so x moves with that.
-        shift = -_powers(pilot, mean, 1.0, 0.0)[0] / _PILOT
+        shift = _mean(pilot) - mean
         room = 1.0 - shift * scale
         if room > 0.5:
-            guess = _search(pilot, x + shift, scale / room, 0.0, at_end)[1]
+            guess = _search(pilot, x + shift, scale / room, 0.0, at_end, 0.1)[1]
             lam = min(guess / room, 0.99 if at_end else 1.0) if guess > 0.0 else 0.0
-    total, lam, first = _search(values, x, scale, lam, at_end)
+    total, lam, first = _search(values, x, scale, lam, at_end, 0.0)
     return total / values.size, lam, first / values.size
