@@ -119,8 +119,9 @@ def measure() -> list[Ratio]:
         against_one_logarithm(FAMILY, 5),
         against_one_logarithm(ex.MomentClass(0.5, 5.2), None),
         *against_brentq(),
-        *growth(100_000, None),
+        # Largest first: freed pools would otherwise spare only the smaller size its page faults.
         *growth(5_000_000, 11),
+        *growth(100_000, None),
     ]
 
 

@@ -18,7 +18,7 @@ _REDRAW_SECONDS = 1.0
 
 def choice(parameter: param.Selector, width: int) -> Any:
     """A menu for a Selector whose objects are named."""
-    options, owner, name = parameter.get_range(), parameter.owner, parameter.name
+    options, owner, name = parameter.get_range(), parameter.owner, str(parameter.name)
     menu = compact(pmui.Select, label=parameter.label, options=options, width=width)
     menu.value = getattr(owner, name)
     menu.link(owner, value=name, bidirectional=True)
@@ -31,7 +31,7 @@ class Sweep(param.Parameterized):
     A change to `option` alone keeps them, if `values(solved)` stays the same.
     """
 
-    runs = param.Selector(default=40, objects={f"{n:,}": n for n in (10, 40, 100, 400, 1000)})
+    runs: Any = param.Selector(default=40, objects={f"{n:,}": n for n in (10, 40, 100, 400, 1000)})
     table = param.Parameter()
 
     def __init__(
