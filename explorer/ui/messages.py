@@ -14,7 +14,8 @@ _MOST_PROBLEMS = 3
 def messages(state: State) -> pn.Column:
     status, notes = Note(tone="info"), Note(tone="warning")
     problems = [Note() for _ in range(_MOST_PROBLEMS)]
-    column = stack(status, notes, *problems)
+    explanation, back = Note(), partial(state.param.update, tab="lessons")
+    column = stack(status, notes, *problems, explanation)
 
     def show(*_: Any) -> None:
         status.show(state.status)
@@ -26,8 +27,10 @@ def messages(state: State) -> pn.Column:
             note.show(problem.text, tone, problem.remedy, mend)
         for note in problems[len(found) :]:
             note.show("")
+        text, tone = state.explanation or ("", None)
+        explanation.show(text, tone, "Back to the lesson", back)
         column.visible = any(note.visible for note in column)
 
-    state.param.watch(show, ["status", "notes", "review"])
+    state.param.watch(show, ["status", "notes", "review", "explanation"])
     show()
     return column

@@ -29,6 +29,7 @@ class State(param.Parameterized):
     look = param.Parameter(Look(), doc="The theme and projector mode, as plots take them.")
     status = param.String("", doc="What the page is waiting for.")
     notes = param.List([], doc="Messages that stay until they are dismissed.")
+    explanation = param.Parameter(None, doc="A lesson's answer above its view, as (text, tone).")
 
     play_key = param.Event(doc="The space bar was pressed.")
     step_key = param.Event(doc="The right arrow was pressed.")

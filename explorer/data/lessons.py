@@ -1,0 +1,197 @@
+"""Guided lessons, read from TOML files: a scenario, a question, and the view that answers it."""
+
+import os
+import tomllib
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from explorer import checks
+from explorer.data.presets import PRESETS
+from explorer.data.scenario import Scenario
+from explorer.data.scenario_formats import from_record
+from explorer.studies.race import METHODS
+
+FOLDER_VARIABLE = "KLINF_LESSONS"
+VERSION = 1
+MAX_FILE_BYTES, MAX_FILES, MAX_TEXT, MAX_CHOICES = 100_000, 100, 1000, 8
+
+_SHIPPED = Path(__file__).with_name("lesson_files")
+_TEXTS = ("title", "setup", "question", "explanation")
+
+Check = Callable[[str, Any], Any]
+
+
+def _one_of(*allowed: Any) -> Check:
+    def check(name: str, value: Any) -> Any:
+        for option in allowed:
+            if option == value and isinstance(option, bool) == isinstance(value, bool):
+                return option
+        raise ValueError(f"{name} must be one of {list(allowed)}, not {value!r:.40}.")
+
+    return check
+
+
+def _between(low: float, high: float) -> Check:
+    def check(name: str, value: Any) -> float:
+        if not low <= (clean := checks.number(name, value)) <= high:
+            raise ValueError(f"{name} must lie between {low:g} and {high:g}, not {clean:g}.")
+        return clean
+
+    return check
+
+
+def _methods(name: str, value: Any) -> list[str]:
+    if not isinstance(value, list) or not value:
+        raise ValueError(f"{name} must be a list of at least one of {', '.join(METHODS)}.")
+    return list(dict.fromkeys(checks.choice(name, method, METHODS) for method in value))
+
+
+_FLAG, _SWEEP_RUNS = _one_of(True, False), _one_of(10, 40, 100, 400, 1000)
+
+# All that a lesson may set or start in each view.
+SETTINGS: dict[str, dict[str, Check]] = {
+    "geometry": {
+        "side": _one_of("auto", "upper", "lower"),
+        "sampled": _FLAG,
+        "sample_size": partial(checks.whole, least=1, most=1_000_000),
+        "whole_region": _FLAG,
+    },
+    "live": {"speed": _between(0.01, 1000)},
+    "cost": {
+        "c1": _one_of(0.0, *(10.0**power for power in range(-7, 5))),
+        "constants": _one_of("machine", "authors"),
+        "length": _one_of("predicted", "proxy"),
+        "runs": _SWEEP_RUNS,
+    },
+    "impossibility": {"budget": _between(1e-100, 10), "target": checks.number},
+    "guarantees": {"runs": _SWEEP_RUNS},
+    "race": {
+        "methods": _methods,
+        "stopping": _one_of("mixture", "glr"),
+        "runs": partial(checks.whole, least=1, most=5000),
+    },
+}
+ACTIONS = {
+    "live": ("play", "finish"),
+    "cost": ("start",),
+    "guarantees": ("start",),
+    "race": ("start",),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """`answer` indexes `choices` from 0. `selection` may hold the `arm` and the `probe`."""
+
+    title: str
+    setup: str
+    question: str
+    explanation: str
+    choices: tuple[str, ...]
+    answer: int
+    scenario: Scenario
+    view: str
+    selection: Mapping[str, Any]
+    settings: Mapping[str, Any]
+    action: str | None
+
+    def feedback(self, choice: int | None) -> str:
+        """The verdict on a prediction, if one was made, and the explanation."""
+        right = self.choices[self.answer].rstrip(".")
+        if choice == self.answer:
+            return f"✓ Right: {right}.\n{self.explanation}"
+        verdict = "" if choice is None else "✗ Not this time. "
+        return f"{verdict}The answer: {right}.\n{self.explanation}"
+
+
+class Course(NamedTuple):
+    lessons: list[Lesson]
+    notes: list[str]
+
+
+def load_lessons() -> Course:
+    """The shipped lessons, then those in the lecturer's folder. Each bad file gets a note."""
+    course, paths = Course([], []), sorted(_SHIPPED.glob("*.toml"))
+    if folder := os.environ.get(FOLDER_VARIABLE):
+        try:
+            found = sorted(p for p in Path(folder).expanduser().iterdir() if p.suffix == ".toml")
+        except (OSError, RuntimeError):
+            found = []
+            course.notes.append(f"{FOLDER_VARIABLE} must name a readable folder, not {folder!r}.")
+        if len(found) > MAX_FILES:
+            course.notes.append(f"Only the first {MAX_FILES} of {len(found):,} lessons were read.")
+        paths += found[:MAX_FILES]
+    for path in paths:
+        try:
+            course.lessons.append(read_lesson(path))
+        except ValueError as error:
+            course.notes.append(f"{path.name} was left out: {error!s:.300}")
+    return course
+
+
+def read_lesson(path: Path) -> Lesson:
+    """One bad value refuses the whole lesson, since its text would no longer match the plots."""
+    try:
+        if not path.is_file() or path.stat().st_size > MAX_FILE_BYTES:
+            raise ValueError(f"a lesson must be a file of at most {MAX_FILE_BYTES:,} bytes.")
+        record = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise ValueError(f"it cannot be read ({error.strerror}).") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise ValueError(f"it is not TOML in UTF-8 ({error}).") from None
+    _one_of(VERSION)("version", record.get("version", VERSION))
+    _only(record, ("version", *_TEXTS, "choices", "answer", "scenario", "reveal"), "a lesson")
+    choices = record.get("choices")
+    if not isinstance(choices, list) or not 2 <= len(choices) <= MAX_CHOICES:
+        raise ValueError(f"choices must be a list of 2 to {MAX_CHOICES} texts.")
+    scenario = _scenario(_table(record, "scenario"))
+    return Lesson(
+        **{name: _text(name, record.get(name)) for name in _TEXTS},
+        choices=tuple(_text("each choice", choice) for choice in choices),
+        answer=checks.whole("answer", record.get("answer"), least=1, most=len(choices)) - 1,
+        scenario=scenario,
+        **_reveal(_table(record, "reveal"), scenario),
+    )
+
+
+def _scenario(table: dict[str, Any]) -> Scenario:
+    preset = checks.choice("preset", table.pop("preset", "paper"), PRESETS)
+    scenario, notes = from_record(table, PRESETS[preset].scenario)
+    if notes:
+        raise ValueError(f"in [scenario], {notes[0]}")
+    return scenario
+
+
+def _reveal(table: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
+    view = checks.choice("view", table.get("view"), SETTINGS)
+    allowed, starts = SETTINGS[view], ["action"] if view in ACTIONS else []
+    _only(table, ("view", "arm", "probe", *starts, *allowed), f"[reveal] for {view}")
+    selection: dict[str, Any] = {}
+    if "arm" in table:
+        selection["arm"] = checks.whole("arm", table["arm"], least=1, most=len(scenario.arms)) - 1
+    if "probe" in table:
+        selection["probe"] = _between(*scenario.family().mean_range)("probe", table["probe"])
+    action = checks.choice("action", table["action"], ACTIONS[view]) if "action" in table else None
+    settings = {name: check(name, table[name]) for name, check in allowed.items() if name in table}
+    return {"view": view, "selection": selection, "settings": settings, "action": action}
+
+
+def _table(record: Mapping[str, Any], name: str) -> dict[str, Any]:
+    if not isinstance(table := record.get(name, {}), dict):
+        raise ValueError(f"{name} must be a table, headed [{name}].")
+    return table
+
+
+def _only(table: Mapping[str, Any], known: Collection[str], where: str) -> None:
+    for name in table:
+        if name not in known:
+            raise ValueError(f"{name!r:.40} is not a key of {where}; use {', '.join(known)}.")
+
+
+def _text(name: str, value: Any) -> str:
+    if not isinstance(value, str) or not 0 < len(value.strip()) <= MAX_TEXT:
+        raise ValueError(f"{name} must be text of 1 to {MAX_TEXT:,} characters.")
+    return " ".join(value.split())
