@@ -74,7 +74,7 @@ def under_load() -> list[Ratio]:
         for player in players:
             player.page.get_by_role("button", name="Pause", exact=True).wait_for()
         errors = sum(len(visitor.faults) for visitor in (watcher, sweeper, *players, *crowd))
-        errors += server.log().count("Traceback")
+        errors += len(server.errors())
         others.close()
     detail = f"{1000 * busy:.0f} ms against {1000 * idle:.0f} ms"
     return [

@@ -1,6 +1,7 @@
 """A real server and a real browser, for tests and for benchmarks."""
 
 import contextlib
+import re
 import shutil
 import socket
 import subprocess
@@ -13,6 +14,9 @@ from urllib.parse import urlsplit
 
 ROOT = Path(__file__).resolve().parents[1]
 PATIENCE = 90  # seconds: a first start compiles
+
+# Tornado and Bokeh log these themselves when a tab closes with messages on their way.
+_TAB_CLOSED = re.compile(r"WebSocketClosedError|assert self\._session is not None")
 
 _FIND = """
 const figures = () => [...(window.Bokeh?.index?.all_views() ?? [])].filter(
@@ -69,6 +73,11 @@ class Server:
 
     def log(self):
         return self._log.read_text(errors="replace")
+
+    def errors(self, start=0):
+        """The tracebacks logged after character `start`, but for those of a closing tab."""
+        entries = re.split(r"(?m)^(?=\d{4}-\d\d-\d\d )", self.log()[start:])
+        return [e for e in entries if "Traceback" in e and not _TAB_CLOSED.search(e)]
 
 
 @contextlib.contextmanager

@@ -43,4 +43,4 @@ def visit(server, browser):
     for visitor in visitors:
         visitor.close()
     assert not faults
-    assert "Traceback" not in (log := server.log()[logged:]), log
+    assert not server.errors(logged)

@@ -13,9 +13,8 @@ from tests.browser import PATIENCE, ROOT, Visitor, free_port
 
 TABS = {
     "Live run": "Batch 1 of 1",
-    "Cost": "Run the sweep",
-    "Your data": "RAND",
     "Lessons": "moment bound",
+    "Your data": "Doctor visits",
 }
 
 
@@ -56,6 +55,8 @@ def test_the_wheel_holds_everything_and_serves_from_any_folder(browser, tmp_path
                 for tab, text in TABS.items():
                     visitor.open_tab(tab)
                     visitor.see(text)
+                visitor.page.get_by_role("button", name="Doctor visits").click()
+                visitor.see("'Free care' is best")
                 assert not visitor.faults
         finally:
             server.terminate()
