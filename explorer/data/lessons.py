@@ -148,8 +148,9 @@ def read_lesson(path: Path) -> Lesson:
     if not isinstance(choices, list) or not 2 <= len(choices) <= MAX_CHOICES:
         raise ValueError(f"choices must be a list of 2 to {MAX_CHOICES} texts.")
     scenario = _scenario(_table(record, "scenario"))
+    texts: dict[str, Any] = {name: _text(name, record.get(name)) for name in _TEXTS}
     return Lesson(
-        **{name: _text(name, record.get(name)) for name in _TEXTS},
+        **texts,
         choices=tuple(_text("each choice", choice) for choice in choices),
         answer=checks.whole("answer", record.get("answer"), least=1, most=len(choices)) - 1,
         scenario=scenario,

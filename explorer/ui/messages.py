@@ -27,8 +27,8 @@ def messages(state: State) -> pn.Column:
             note.show(problem.text, tone, problem.remedy, mend)
         for note in problems[len(found) :]:
             note.show("")
-        text, tone = state.explanation or ("", None)
-        explanation.show(text, tone, "Back to the lesson", back)
+        answer, verdict = state.explanation or ("", None)
+        explanation.show(answer, verdict, "Back to the lesson", back)
         column.visible = any(note.visible for note in column)
 
     state.param.watch(show, ["status", "notes", "review", "explanation"])

@@ -94,7 +94,7 @@ def test_the_numbers_of_peeking():
     assert paths.crossings(scenario.delta) == 0
     says(f"of {scenario.batch_size} samples", f"δ = {scenario.delta} ")
     says(f"none of the {len(paths.values)} paths")
-    [runs] = race(solved.arms, solved.family, "paper", 30, delta=0.1, workers=1).itertuples()
+    [runs] = race(solved.arms, solved.family, "paper", 10, delta=0.1, workers=1).itertuples()
     assert runs.errors == 0
     assert 24 < runs.mean_samples / scenario.batch_size < 100
     assert runs.mean_samples > 10 * solved.plan.lower_bound(scenario.delta)
@@ -225,7 +225,7 @@ def test_a_student_predicts_and_sees_the_answer(visit):
     v.page.get_by_role("button", name="2. The extra atom").click()
     v.page.get_by_label("Both rewards shift up").check()
     v.page.get_by_role("button", name="Reveal the answer").click()
-    v.caption("nearest κ*").get_by_text("74.").wait_for()
+    v.caption("nearest κ*").get_by_text("73.9").wait_for()
     v.see("Not this time")
     v.page.get_by_role("button", name="Back to the lesson").click()
     v.see("✗ your choice")

@@ -66,7 +66,7 @@ class Lessons(View):
         self.complain("")
         asked = {name: getattr(lesson, name) for name in ("setup", "question", "choices")}
         self.card.param.update(lesson=asked | {"index": index}, outcome={})
-        self.state.load(lesson.scenario, **lesson.selection)
+        self._load(lesson)
 
     def reveal(self, choice: int | None = None) -> None:
         """Answer the open lesson. `choice` is the prediction, counted from 0."""
@@ -76,6 +76,11 @@ class Lessons(View):
             choice = checks.whole("choice", choice, most=len(lesson.choices) - 1)
         self._choice, self._waiting = choice, True
         # Again, since the explanation holds only for the lesson's own settings.
+        self._load(lesson)
+
+    def _load(self, lesson: Lesson) -> None:
+        # The arm goes first, so that the sidebar builds its fields for the right one.
+        self.state.arm = lesson.selection.get("arm", self.state.arm)
         self.state.load(lesson.scenario, **lesson.selection)
 
     def _on_review(self, _: Any) -> None:
