@@ -1,14 +1,18 @@
 """The notebooks run from top to bottom, and a view works in JupyterLab with no network."""
 
+import contextlib
 import json
 import os
+import secrets
+import subprocess
 import sys
+import time
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from tests.browser import PATIENCE, ROOT
+from tests.browser import PATIENCE, ROOT, Visitor, free_port
 
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -46,3 +50,63 @@ def test_a_notebook_runs_without_a_warning_and_shows_a_view(path, jupyter):
     assert not [output.text for output in outputs if "Traceback" in output.get("text", "")]
     results = [output.data for output in outputs if output.output_type == "execute_result"]
     assert any("application/vnd.holoviews_exec.v0+json" in data for data in results)
+
+
+@contextlib.contextmanager
+def jupyterlab(folder):
+    """JupyterLab on a loopback port. Yields the address of `view.ipynb`."""
+    port, token, log = free_port(), secrets.token_hex(), folder / "lab.log"
+    command = [
+        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"),
+        *("--ip=127.0.0.1", f"--port={port}", "--ServerApp.port_retries=0"),
+        f"--IdentityProvider.token={token}",
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    with log.open("wb") as output:
+        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while "is running at" not in (said := log.read_text(errors="replace")):
+            assert process.poll() is None, said
+            assert time.monotonic() < deadline, said
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}/lab/tree/view.ipynb?token={token}"
+    finally:
+        process.terminate()
+        try:
+            process.wait(15)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+def test_a_view_in_jupyterlab_shares_its_state_with_python(jupyter, browser):
+    sources = [
+        "from explorer import ui\nui.extension()\nstate = ui.State()\nprint('tab', state.tab)",
+        "ui.view('geometry', state)",
+        "print('probe', round(state.probe, 1))\nstate.probe = 2.4",
+    ]
+    notebook = nbformat.v4.new_notebook(
+        cells=[nbformat.v4.new_code_cell(source) for source in sources],
+        metadata={"kernelspec": {"name": "python3", "display_name": "Python 3"}},
+    )
+    nbformat.write(notebook, jupyter / "view.ipynb")
+
+    with jupyterlab(jupyter) as url, contextlib.closing(Visitor(browser, url, (1280, 1400))) as lab:
+
+        def run_cell(index):
+            lab.page.locator(".jp-Cell .cm-content").nth(index).click()
+            lab.page.keyboard.press("Control+Enter")
+
+        lab.page.goto(url)
+        lab.see("| Idle")
+        run_cell(0)
+        lab.see("tab geometry")
+        run_cell(1)
+        lab.click_chart("KLinf curves", 2.1)
+        lab.see("at x = 2.1")
+        run_cell(2)
+        lab.see("probe 2.1")
+        lab.see("at x = 2.4")
+        assert not [fault for fault in lab.faults if fault.startswith("outside request")]
