@@ -61,7 +61,7 @@ class ArmList(Component):
 
 
 class ArmEditor(Form):
-    """One set of widgets edits whichever arm is selected, so 32 arms cost no more than two."""
+    """One editor serves whichever arm is selected, so 32 arms cost no more than two."""
 
     def __init__(self, state: State) -> None:
         super().__init__()
@@ -99,13 +99,15 @@ class ArmEditor(Form):
         self.add.disabled, self.remove.disabled = count >= MAX_ARMS, count <= 2
         if self._shown == (self._index, arm):
             return
+        # A field that is still being mounted misses a new value, so another arm gets new fields.
+        moved = self._shown is None or self._shown[0] != self._index
         self._shown = self._index, arm
         texts = {name: as_text(value) for name, value in arm.parameters.items()}
         if arm.data is not None and not arm.is_data:
             weights = () if arm.data.weights is None else arm.data.weights
             lists = {"values": arm.data.values, "weights": weights}
             texts = {name: ", ".join(map(as_text, items)) for name, items in lists.items()}
-        if list(texts) != list(self.fields):
+        if moved or list(texts) != list(self.fields):
             self.fields = {
                 name: self._field(name, text, len(texts)) for name, text in texts.items()
             }

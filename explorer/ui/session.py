@@ -5,7 +5,7 @@ import contextlib
 import logging
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import panel as pn
@@ -21,6 +21,11 @@ def describe(error: BaseException) -> str:
         return str(error)
     log.error("A computation failed.", exc_info=error)
     return f"This could not be computed ({type(error).__name__}: {error})."
+
+
+def _log_failure(task: Future[Any]) -> None:
+    if not task.cancelled() and (error := task.exception()) is not None:
+        log.error("An update of the page failed.", exc_info=error)
 
 
 class Session:
@@ -68,7 +73,12 @@ class Session:
 
         if self.closed:
             return
-        if document is not None:
+        served = getattr(getattr(document, "session_context", None), "session", None)
+        if served is not None and self.loop is not None:
+            # A next-tick callback is announced by a document event, and a hold can drop that.
+            task = asyncio.run_coroutine_threadsafe(served.with_document_locked(locked), self.loop)
+            task.add_done_callback(_log_failure)
+        elif document is not None:
             document.add_next_tick_callback(locked)
         elif self.loop is not None and threading.get_ident() != self._thread:
             self.loop.call_soon_threadsafe(callback)

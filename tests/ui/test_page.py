@@ -109,3 +109,13 @@ def test_a_third_job_waits_until_another_visitor_leaves(visit):
     second.see("of 1,000,000 runs")
     second.page.get_by_role("button", name="Cancel").click()
     second.see("Cancelled at")
+
+
+def test_a_preset_shows_the_selected_arms_own_values(visit):
+    visitor = visit()
+    visitor.choose("Preset", "Rare jackpot")
+    visitor.see("0.0009119")
+    values = visitor.page.get_by_label("values", exact=True).locator("visible=true")
+    visitor.until(lambda: values.input_value() == "0.4, 0.6")
+    visitor.page.locator(".arm", has_text="Arm 3").click()
+    visitor.until(lambda: values.input_value() == "-1, 1")
