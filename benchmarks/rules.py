@@ -32,13 +32,14 @@ def on_the_papers_instance() -> list[Ratio]:
 
 
 def against_the_papers_rule(key: str) -> Ratio:
-    """On a hard preset, batches of a two-hundredth of the run keep the paper's rule affordable."""
+    """At the preset's own batch size, unless that makes the paper's rule too slow to repeat."""
     scenario = PRESETS[key].scenario
     arms, family = scenario.build_arms(), scenario.family()
     if ex.optimal_allocation(arms, family).tied:
         scenario = scenario.replace(tolerance=0.1 * family.mean_range[1])
     plan = ex.optimal_allocation(arms, family, tolerance=scenario.tolerance)
-    size = max(scenario.batch_size, round(plan.predicted_samples(scenario.delta) / 200))
+    length = plan.predicted_samples(scenario.delta)
+    size = scenario.batch_size if length < 1000 * scenario.batch_size else round(length / 200)
     (ours, error), (theirs, its_error) = (
         mean_samples(scenario, runs, stopping=stopping, batch_size=size)
         for stopping, runs in [("mixture", 600), ("glr", 200)]
