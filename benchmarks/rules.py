@@ -1,5 +1,6 @@
 """What the additions to the paper save: samples by the mixture rule, and time by bins."""
 
+import math
 import sys
 import time
 
@@ -9,6 +10,7 @@ from explorer.data.presets import PRESETS
 from explorer.data.scenario import Scenario
 
 PAPER = PRESETS["paper"].scenario
+TARGET, MOST_RUNS = 0.4, 1500
 
 
 def mean_samples(scenario: Scenario, runs: int, **changes: object) -> tuple[float, float]:
@@ -31,7 +33,7 @@ def on_the_papers_instance() -> list[Ratio]:
     ]
 
 
-def against_the_papers_rule(key: str) -> Ratio:
+def against_the_papers_rule(key: str, runs: int = 200) -> Ratio:
     """At the preset's own batch size, unless that makes the paper's rule too slow to repeat."""
     scenario = PRESETS[key].scenario
     arms, family = scenario.build_arms(), scenario.family()
@@ -41,11 +43,15 @@ def against_the_papers_rule(key: str) -> Ratio:
     length = plan.predicted_samples(scenario.delta)
     size = scenario.batch_size if length < 1000 * scenario.batch_size else round(length / 200)
     (ours, error), (theirs, its_error) = (
-        mean_samples(scenario, runs, stopping=stopping, batch_size=size)
-        for stopping, runs in [("mixture", 600), ("glr", 200)]
+        mean_samples(scenario, count, stopping=stopping, batch_size=size)
+        for stopping, count in [("mixture", 3 * runs), ("glr", runs)]
     )
-    detail = f"{ours:,.0f} ± {error:.0f} and {theirs:,.0f} ± {its_error:.0f}, m = {size}"
-    return Ratio(f"mixture over the paper's rule, {key}", ours / theirs, 0.4, detail=detail)
+    ratio = ours / theirs
+    doubt = ratio * math.hypot(error / ours, its_error / theirs)
+    if runs < MOST_RUNS and abs(ratio - TARGET) < 4 * doubt:  # too near to call, on either side
+        return against_the_papers_rule(key, MOST_RUNS)
+    detail = f"± {doubt:.3f}; {ours:,.0f} against {theirs:,.0f}, m = {size}, {runs:,} runs"
+    return Ratio(f"mixture over the paper's rule, {key}", ratio, TARGET, detail=detail)
 
 
 def cost_per_sample() -> Ratio:

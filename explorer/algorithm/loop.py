@@ -11,6 +11,7 @@ from explorer.algorithm.sampling.rule import level_up
 from explorer.algorithm.stopping import STOPPING_RULES, Evidence
 from explorer.arms import Arm
 from explorer.bounds import Family
+from explorer.bounds.prior import NEWEST_EDITION
 from explorer.checks import Counts, Floats
 
 
@@ -18,9 +19,14 @@ class Loop:
     """A sampling rule and a stopping rule on shared observations. It draws no reward itself."""
 
     def __init__(
-        self, family: Family, n_arms: int, options: Options, truth: Sequence[Arm] | None = None
+        self,
+        family: Family,
+        n_arms: int,
+        options: Options,
+        truth: Sequence[Arm] | None = None,
+        edition: int = NEWEST_EDITION,
     ) -> None:
-        self.data = Observations(family, n_arms, options, truth)
+        self.data = Observations(family, n_arms, options, truth, edition)
         self.sampling = SAMPLING_RULES[options.sampling](self.data)
         self.stopping = STOPPING_RULES[options.stopping](self.data)
         self.best: int | None = None  # once named, it stands

@@ -7,6 +7,8 @@ import numpy as np
 
 from explorer.arms import Arm
 from explorer.bounds import Family
+from explorer.bounds.prior import NEWEST_EDITION
+from explorer.bounds.wealth import Wealth
 from explorer.checks import Floats
 
 if TYPE_CHECKING:
@@ -27,10 +29,16 @@ class Observations:
     """Counts and means, and nothing more unless a rule asks for it through `keep`."""
 
     def __init__(
-        self, family: Family, n_arms: int, options: "Options", truth: Sequence[Arm] | None = None
+        self,
+        family: Family,
+        n_arms: int,
+        options: "Options",
+        truth: Sequence[Arm] | None = None,
+        edition: int = NEWEST_EDITION,
     ) -> None:
         self.family, self.n_arms, self.options = family, n_arms, options
         self.truth = truth  # known in a simulation, and read by the oracle alone
+        self.edition = edition  # of the mixture rule's prior
         self.tolerance = family.standard_tolerance(options.tolerance)
         self.counts = np.zeros(n_arms, np.int64)
         self.total = 0
@@ -42,6 +50,9 @@ class Observations:
         if kind not in self._records:
             self._records[kind] = kind(self.family, self.n_arms, *settings)
         return cast(Kept, self._records[kind])
+
+    def keep_wealth(self) -> Wealth:
+        return self.keep(Wealth, self.edition)
 
     def add(self, arm: int, values: Floats) -> None:
         """Take finite rewards of one arm. If the class rejects one, nothing changes."""

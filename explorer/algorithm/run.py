@@ -16,7 +16,6 @@ from explorer.arms import Arm, as_arms
 from explorer.bounds import Family
 from explorer.bounds.family import as_family
 from explorer.bounds.table import TIE
-from explorer.bounds.wealth import Wealth
 from explorer.checks import Floats
 
 _WATCHED = ("glr", "mixture")
@@ -83,7 +82,7 @@ class Run:
         data = self._loop.data
         others = [name for name in _WATCHED if watch and name != self.options.stopping]
         self._watchers = {name: STOPPING_RULES[name](data) for name in others}
-        self._wealth = data.keep(Wealth) if watch else None
+        self._wealth = data.keep_wealth() if watch else None
 
     @property
     def finished(self) -> bool:

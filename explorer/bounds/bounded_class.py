@@ -41,9 +41,8 @@ class BoundedClass(Family):
     def moment_order(self) -> float:
         return 2.0
 
-    @property
-    def prior(self) -> Prior:
-        return bounded_prior()
+    def prior_of(self, edition: int) -> Prior:
+        return bounded_prior(edition)
 
     def overhead(self, n: float) -> float:
         return 2 * math.log1p(n) + 2

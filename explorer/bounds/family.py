@@ -12,7 +12,7 @@ from explorer import checks
 from explorer.arms import Arm, Discrete
 from explorer.bounds.kernels.dual import Solution
 from explorer.bounds.kernels.passes import LARGEST_POWER, standardise
-from explorer.bounds.prior import Prior
+from explorer.bounds.prior import NEWEST_EDITION, Prior
 from explorer.checks import Floats, read_only
 
 
@@ -41,9 +41,13 @@ class Family(ABC):
         """A p for which E|z|^p ≤ 1 throughout the class."""
 
     @property
-    @abstractmethod
     def prior(self) -> Prior:
         """The bets of the mixture rule."""
+        return self.prior_of(NEWEST_EDITION)
+
+    @abstractmethod
+    def prior_of(self, edition: int) -> Prior:
+        """The same as an earlier release weighed them, for an experiment that it began."""
 
     @abstractmethod
     def overhead(self, n: float) -> float:

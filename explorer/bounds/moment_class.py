@@ -50,9 +50,8 @@ class MomentClass(Family):
     def moment_order(self) -> float:
         return 1 + self.eps
 
-    @property
-    def prior(self) -> Prior:
-        return moment_prior(self.eps)
+    def prior_of(self, edition: int) -> Prior:
+        return moment_prior(self.eps, edition)
 
     def overhead(self, n: float) -> float:
         return 4 * math.log1p(n) + 2

@@ -6,14 +6,15 @@ import numpy as np
 
 from explorer.bounds.family import Family
 from explorer.bounds.kernels.wealth import accumulate, highest_mean, least_log_wealth
+from explorer.bounds.prior import NEWEST_EDITION
 from explorer.checks import Floats
 
 
 class Wealth:
     """One running sum for each arm, side and bet of the class's prior. No sample is kept."""
 
-    def __init__(self, family: Family, n_arms: int) -> None:
-        self._family, self._prior = family, family.prior
+    def __init__(self, family: Family, n_arms: int, edition: int = NEWEST_EDITION) -> None:
+        self._family, self._prior = family, family.prior_of(edition)
         self._logs = np.tile(np.log(self._prior.weights), (n_arms, 2, 1))
         self._class_logs = np.zeros((n_arms, 2, self._prior.class_bets.size))
         self._no_bets = np.zeros(self._prior.class_bets.size)

@@ -15,7 +15,7 @@ from explorer.algorithm.options import MAX_BATCH_SIZE
 from explorer.algorithm.streams import generator
 from explorer.bounds import Family, OutsideClassWarning
 from explorer.bounds.family import as_family
-from explorer.bounds.wealth import Wealth
+from explorer.bounds.prior import NEWEST_EDITION
 from explorer.checks import Floats
 from explorer.data import classes, saving
 from explorer.data.forecast import samples_still_needed
@@ -88,9 +88,13 @@ class Experiment:
             tolerance=tolerance,
             bins=bins,
         )
-        inner = family.mirrored() if minimise else family
-        self._loop, self._rng = Loop(inner, len(self._index), options), generator(self._seed, 0)
-        self._wealth, self._usage = self._loop.data.keep(Wealth), self._loop.data.keep(_Usage)
+        self._begin(options, NEWEST_EDITION)
+
+    def _begin(self, options: Options, edition: int) -> None:
+        inner = self._family.mirrored() if self._sign < 0 else self._family
+        self._loop = Loop(inner, len(self._index), options, edition=edition)
+        self._rng = generator(self._seed, 0)
+        self._wealth, self._usage = self._loop.data.keep_wealth(), self._loop.data.keep(_Usage)
         self._found = self._loop.check()
         self._steps: list[tuple[str, dict[str, Any]]] = []
         self._stop: _Stop | None = None
@@ -241,7 +245,7 @@ class Experiment:
 
     def sensitivity(self) -> Sensitivity:
         """The evidence of all the data against B, with the largest B that gives a verdict."""
-        return bound_sensitivity(self.data, self._family, self.settings)
+        return bound_sensitivity(self.data, self._family, self.settings, self._loop.data.edition)
 
     def save(self, path: saving.FilePath) -> None:
         """Write the settings and every step as JSON. A failure leaves an older file untouched."""
@@ -252,7 +256,7 @@ class Experiment:
             "verdict": self._stop and asdict(self._stop),
             "refuted": sorted(self._refuted),
         }
-        saving.write_document(path, fields, self._plain_steps())
+        saving.write_document(path, self._loop.data.edition, fields, self._plain_steps())
 
     def _plain_steps(self) -> Iterator[dict[str, Any]]:
         for action, entries in self._steps:
@@ -280,6 +284,7 @@ class Experiment:
             raise TypeError
         settings = {name: document["settings"][name] for name in (*_SETTINGS, "seed", "minimise")}
         trial = cls(document["labels"], classes.class_from_dict(document["class"]), **settings)
+        trial._begin(trial._loop.data.options, edition=document["version"])
         for step in document["steps"]:
             if len(step) != 1:
                 raise TypeError

@@ -8,20 +8,23 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-FORMAT, VERSION = "klinf-explorer experiment", 1
+# The versions have the same fields. Each names the edition of the prior that the experiment keeps.
+FORMAT, VERSION = "klinf-explorer experiment", 2
 MAX_FILE_BYTES = 500_000_000
 
 FilePath = str | os.PathLike[str]
 
 
-def write_document(path: FilePath, fields: dict[str, Any], steps: Iterable[object]) -> None:
+def write_document(
+    path: FilePath, version: int, fields: dict[str, Any], steps: Iterable[object]
+) -> None:
     """Write beside `path` and then rename, so that a crash leaves the old file as it was."""
     target = Path(path).expanduser().resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         with draft.open("x", encoding="ascii", newline="\n") as file:
             file.write("{\n")
-            for name, value in {"format": FORMAT, "version": VERSION, **fields}.items():
+            for name, value in {"format": FORMAT, "version": version, **fields}.items():
                 file.write(f' "{name}": {json.dumps(value, allow_nan=False)},\n')
             file.write(' "steps": [')
             for index, step in enumerate(steps):

@@ -15,7 +15,7 @@ import pandas as pd
 from explorer.algorithm import Loop, Options
 from explorer.bounds import Family, MomentClass
 from explorer.bounds.family import round_up
-from explorer.bounds.wealth import Wealth
+from explorer.bounds.prior import NEWEST_EDITION
 from explorer.checks import Floats
 from explorer.data.reading.errors import quoted
 from explorer.data.verdict import figure
@@ -74,7 +74,10 @@ class Sensitivity:
 
 
 def bound_sensitivity(
-    data: Mapping[str, Floats], family: Family, settings: Mapping[str, Any]
+    data: Mapping[str, Floats],
+    family: Family,
+    settings: Mapping[str, Any],
+    edition: int = NEWEST_EDITION,
 ) -> Sensitivity:
     """Vary the B of an experiment with this class and these settings."""
     if not isinstance(family, MomentClass):
@@ -82,7 +85,7 @@ def bound_sensitivity(
     for label, values in data.items():
         if not values.size:
             raise ValueError(f"{quoted(label)} has no sample yet; tell one first.")
-    curve = _Curve(data, family, settings)
+    curve = _Curve(data, family, settings, edition)
     start = round_up(curve.observed) or family.B
     end = _first_failure(curve, start)
     work = sum(values.size + _ARM_COST for values in data.values())
@@ -103,13 +106,17 @@ class _Curve:
     """Runs the stopping rule at any B, and remembers the evidence and whether B was refuted."""
 
     def __init__(
-        self, data: Mapping[str, Floats], family: MomentClass, settings: Mapping[str, Any]
+        self,
+        data: Mapping[str, Floats],
+        family: MomentClass,
+        settings: Mapping[str, Any],
+        edition: int,
     ) -> None:
         sign = -1.0 if settings["minimise"] else 1.0
         self._arms = [sign * values for values in data.values()]
         self._family = replace(family, centre=sign * family.centre)
         shared = {name: settings[name] for name in ("delta", "stopping", "tolerance")}
-        self._options = Options(sampling="uniform", **shared)
+        self._options, self._edition = Options(sampling="uniform", **shared), edition
         self.eps = family.eps
         self.leader = list(data)[int(np.argmax([values.mean() for values in self._arms]))]
         usage = max(self._family.standard_points(values)[1].mean() for values in self._arms)
@@ -134,8 +141,9 @@ class _Curve:
 
     def _weigh(self, bound: float) -> tuple[float, bool]:
         try:
-            loop = Loop(replace(self._family, B=bound), len(self._arms), self._options)
-            wealth = loop.data.keep(Wealth)
+            family = replace(self._family, B=bound)
+            loop = Loop(family, len(self._arms), self._options, edition=self._edition)
+            wealth = loop.data.keep_wealth()
             for arm, values in enumerate(self._arms):
                 loop.tell(arm, values)
         except ValueError:  # this B leaves no room for the tolerance, or for the values in floats

@@ -63,6 +63,27 @@ def test_version_1_reads_and_writes_as_it_always_has(tmp_path):
     assert (tmp_path / "again.json").read_text() == FIXTURE.read_text()
 
 
+def test_version_1_goes_on_with_the_prior_that_it_began_with():
+    """The figures are those of the release that wrote these files."""
+    trial = Experiment.load(FIXTURE)
+    trial.tell({"old": [104.0, 110] * 100, "neu ü": [100.0, 104] * 100})
+    assert trial.verdict.evidence == pytest.approx(5.595378594254349, rel=1e-9)
+    assert trial.verdict.intervals["old"] == pytest.approx((102.95964620595, 110.48751983733231))
+    curve = trial.sensitivity()
+    assert curve.evidence[curve.bounds == 400] == pytest.approx([5.595378594254349], rel=1e-5)
+    bounded = Experiment.load(FIXTURE.with_stem("experiment-v1-bounded")).verdict
+    assert bounded.evidence == pytest.approx(2.6147759217026874, rel=1e-9)
+    assert bounded.intervals["A"] == pytest.approx((0.36350698297382333, 0.9710853182441064))
+
+
+def test_version_2_reads_and_writes_as_it_always_has(tmp_path):
+    fixture = FIXTURE.with_stem("experiment-v2")
+    trial = Experiment.load(fixture)
+    assert trial.verdict.evidence == pytest.approx(0.26388659938424647, rel=1e-9)
+    trial.save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == fixture.read_text()
+
+
 def edited(tmp_path, **changes):
     path = tmp_path / "edited.json"
     path.write_text(json.dumps(json.loads(FIXTURE.read_text()) | changes))
@@ -77,7 +98,7 @@ def test_a_saved_verdict_outlives_a_change_in_the_rule(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 2}, "version 2.*upgrade"),
+        ({"version": 3}, "version 3.*upgrade"),
         ({"version": "1"}, "damaged"),
         ({"format": "other"}, "not a saved experiment"),
         ({"class": {"kind": "os.system"}}, "damaged.*kind of class"),

@@ -5,7 +5,6 @@ import math
 from explorer.algorithm.observations import Observations
 from explorer.algorithm.stopping.rule import StoppingRule
 from explorer.bounds import Plan
-from explorer.bounds.wealth import Wealth
 
 # About what the prior costs, in nats, for not knowing the best bets beforehand.
 _PRIOR_COST = 4.0
@@ -21,7 +20,7 @@ class MixtureRule(StoppingRule):
 
     def __init__(self, data: Observations) -> None:
         super().__init__(data)
-        self._wealth = data.keep(Wealth)
+        self._wealth = data.keep_wealth()
 
     def threshold(self) -> float:
         return math.log(self.data.n_arms - 1) - math.log(self.data.options.delta)
