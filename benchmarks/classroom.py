@@ -1,16 +1,15 @@
 """A class on one server: one visitor's probe among thirty, and memory over a hundred visits."""
 
-import contextlib
+import itertools
 import statistics
 import sys
 import time
-import urllib.request
-from typing import Any
 
 import psutil
 
+from benchmarks.guests import Guest, Hall
 from benchmarks.harness import Ratio, report
-from tests.browser import Server, Visitor, chromium, find_chromium
+from tests.browser import Server, Visitor, chromium
 
 VISITORS, PLAYERS, VISITS = 30, 5, 100
 
@@ -35,63 +34,54 @@ def _probe_seconds(visitor: Visitor, key: str) -> float:
     return statistics.median(timings)
 
 
-def _join(browser: Any, url: str, query: str = "") -> Visitor:
-    return Visitor(browser, url).open(query)
-
-
-def _move_aside(before: set[psutil.Process]) -> None:
-    """A real class paints on its own machines, so here its browser gets only spare time."""
-    for process in set(psutil.Process().children(recursive=True)) - before:
-        with contextlib.suppress(psutil.Error):
-            if "chrom" in process.name():
-                for thread in process.threads():
-                    psutil.Process(thread.id).nice(10)
-
-
 def under_load() -> list[Ratio]:
-    with Server() as server, chromium() as browser:
-        watcher = _join(browser, server.url)
+    with Server() as server, chromium() as browser, Hall() as hall:
+        watcher = Visitor(browser, server.url).open()
         watcher.wait_for_chart("Dual region")
         watcher.page.evaluate(_WATCH)
         idle = _probe_seconds(watcher, "ArrowRight")
 
-        ours = set(psutil.Process().children(recursive=True))
-        others = browser.browser_type.launch(executable_path=find_chromium())
-        start = time.perf_counter()
-        crowd = [_join(others, server.url) for _ in range(VISITORS - PLAYERS - 2)]
-        joining = (time.perf_counter() - start) / len(crowd)
         long_run = "preset=infinite-variance&tab="
-        players = [_join(others, server.url, f"{long_run}live&seed={s}") for s in range(PLAYERS)]
-        sweeper = _join(others, server.url, f"{long_run}cost")
-        sweeper.page.get_by_role("button", name="Run the sweep").click()
-        for player in players:
-            player.page.get_by_role("button", name="Play", exact=True).click()
-        _move_aside(ours)
+        queries = [f"{long_run}cost", *(f"{long_run}live&seed={s}" for s in range(PLAYERS))]
+        queries += [""] * (VISITORS - len(queries))
+        start = time.perf_counter()
+        guests = hall.run(*(Guest().join(server.url, query) for query in queries))
+        joining = time.perf_counter() - start
+
+        sweeper, *players = working = guests[: 1 + PLAYERS]
+        hall.run(sweeper.tell("JobBar", "press"))
+        sweeper_was = sweeper.frames
+        watcher.until(lambda: sweeper.frames > sweeper_was + 2)  # its workers have started
+        hall.run(*(player.tell("Transport", {"do": "toggle"}) for player in players))
+        before, start = [guest.frames for guest in working], time.perf_counter()
         busy = _probe_seconds(watcher, "ArrowLeft")
+        after, seconds = [guest.frames for guest in working], time.perf_counter() - start
 
         # They must still be at work, or the second timing was not under load.
-        sweeper.page.get_by_role("button", name="Cancel").wait_for()
-        for player in players:
-            player.page.get_by_role("button", name="Pause", exact=True).wait_for()
-        errors = sum(len(visitor.faults) for visitor in (watcher, sweeper, *players, *crowd))
-        errors += len(server.errors())
-        others.close()
+        watcher.until(lambda: all(g.frames > n + 1 for g, n in zip(working, after, strict=True)))
+        errors = sum(len(visitor.faults) for visitor in (watcher, *guests)) + len(server.errors())
+        hall.run(*(guest.leave() for guest in guests))
+    frame_rate = (sum(after[1:]) - sum(before[1:])) / PLAYERS / seconds
     detail = f"{1000 * busy:.0f} ms against {1000 * idle:.0f} ms"
     return [
         Ratio(f"a probe among {VISITORS} visitors / alone", busy / idle, at_most=4, detail=detail),
         Ratio("errors in the pages and on the server", errors, at_most=0),
-        Ratio("seconds for one visitor to join", joining),
+        Ratio("frames a second for each player", frame_rate),
+        Ratio(f"seconds for {VISITORS} visitors who join at once", joining),
     ]
 
 
 def over_many_visits() -> Ratio:
-    """Each request builds a whole page on the server, which is dropped when nobody connects."""
+    """Each visitor opens a tab, plays if it is the live one, and leaves."""
     expiry = "--check-unused-sessions=500", "--unused-session-lifetime=1000"
-    direct, sizes = urllib.request.build_opener(urllib.request.ProxyHandler({})), []
-    with Server("apps/explorer.py", *expiry) as server:
-        for _ in range(VISITS):
-            with direct.open(server.url, timeout=90) as page:
-                page.read()
+    tabs, sizes = itertools.cycle(("geometry", "live", "cost", "impossibility", "guarantees")), []
+    with Server("apps/explorer.py", *expiry) as server, Hall() as hall:
+        for tab in itertools.islice(tabs, VISITS):
+            (guest,) = hall.run(Guest().join(server.url, f"tab={tab}"))
+            if tab == "live":
+                hall.run(guest.tell("Transport", {"do": "toggle"}))
+                time.sleep(0.5)
+            hall.run(guest.leave())
             sizes.append(psutil.Process(server.process.pid).memory_info().rss / 1e6)
     middle, end = statistics.median(sizes[40:50]), statistics.median(sizes[-10:])
     name = f"memory after {VISITS} visits / after 50"

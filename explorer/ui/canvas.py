@@ -9,6 +9,7 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
+from bokeh.document import Document
 from bokeh.models import Range1d
 from holoviews.core.data import disable_pipeline
 
@@ -24,7 +25,9 @@ class Canvas:
     @disable_pipeline()
     def __init__(self, plot: Any) -> None:
         self._outline = outline(plot)
-        self._plot = hv.renderer("bokeh").get_plot(self._outline.overlay)
+        # With a document of its own, it touches no visitor's, and can be made in any thread.
+        renderer = hv.renderer("bokeh").instance(mode="server")
+        self._plot = renderer.get_plot(self._outline.overlay, doc=Document())
         self.figure = self._plot.state
         # With WebGL, which HoloViews prefers, curves go missing under text.
         self.figure.update(sizing_mode="stretch_both", margin=0, output_backend="canvas")
@@ -37,8 +40,8 @@ class Canvas:
         self._blind = [i for i, one in enumerate(self._outline.layers) if one.mapped and one.empty]
         if self._streams:
             for subplot, layer in zip(self._subplots, self._outline.layers, strict=True):
-                if renderer := subplot.handles.get("glyph_renderer"):
-                    renderer.name = layer.name
+                if glyphs := subplot.handles.get("glyph_renderer"):
+                    glyphs.name = layer.name
                 if source := subplot.handles.get("source"):
                     source.data.update(_copied(source.data))
             self._set_axes(self._outline)

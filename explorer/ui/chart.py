@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 import panel as pn
@@ -24,6 +24,12 @@ _CARD = {
     "min-width": "0",
     "overflow": "hidden",
 }
+
+
+class Showing(NamedTuple):
+    plot: Any
+    title: str
+    caption: str
 
 
 class ChartHeading(Component):
@@ -91,36 +97,39 @@ class Chart:
         """The Bokeh figure, if one is drawn."""
         return self._pane.object
 
-    def draw(self, before_render: Callable[[], object]) -> None:
-        """Bring the page up to date. `before_render` is called if that takes a new figure."""
+    def draw(self) -> Showing | None:
+        """Bring the page up to date, or return what must first be given a new figure."""
         if not self._stale:
-            return
+            return None
         self._stale = False
-        drawn = self.plot is not None
-        self._heading.param.update(title=self.title, caption=self.caption, drawn=drawn)
-        if not drawn:
+        showing = Showing(self.plot, self.title, self.caption)
+        if self.plot is None:
             self.close()
             self._pane.object = None
         elif self._canvas is None or not self._canvas.update(self.plot):
-            before_render()
-            self._render()
-        else:
-            self.figure.name = self.title
-            pn.io.push_notebook(self._pane)
+            return showing
+        self._label(showing)
+        pn.io.push_notebook(self._pane)
+        return None
+
+    def install(self, canvas: Canvas, showing: Showing) -> None:
+        self.close()
+        self._canvas = canvas
+        self._label(showing)
+        if self._on_click is not None:
+            canvas.figure.on_event(Tap, self._tapped)
+        self._pane.object = canvas.figure
 
     def close(self) -> None:
         if self._canvas is not None:
             self._canvas.close()
         self._canvas = None
 
-    def _render(self) -> None:
-        self.close()
-        self._canvas = Canvas(self.plot)
-        figure = self._canvas.figure
-        figure.name = self.title
-        if self._on_click is not None:
-            figure.on_event(Tap, self._tapped)
-        self._pane.object = figure
+    def _label(self, showing: Showing) -> None:
+        drawn = showing.plot is not None
+        self._heading.param.update(title=showing.title, caption=showing.caption, drawn=drawn)
+        if self._canvas is not None:
+            self._canvas.figure.name = showing.title
 
     def _tapped(self, event: Any) -> None:
         if self._on_click is not None and event.x is not None:

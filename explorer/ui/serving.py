@@ -1,6 +1,7 @@
 """Serve the page."""
 
 import gc
+import sys
 import warnings
 from functools import cache
 from typing import Any
@@ -23,6 +24,9 @@ def _prepare_process() -> None:
     import_views()
     # A full collection stops every visitor, and would spend most of its time on imported modules.
     gc.freeze()
+    # A thread that lets go of the interpreter, as the event loop does at each write and the solver
+    # at each call, waits this long to get it back from a busy one. Python's 5 ms add up to seconds.
+    sys.setswitchinterval(2e-4)
 
 
 def app(start: Scenario | None = None) -> Frame:

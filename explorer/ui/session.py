@@ -5,7 +5,7 @@ import contextlib
 import logging
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
 
 import panel as pn
@@ -102,8 +102,10 @@ class Latest:
     server they run at once, so that the next line of a notebook sees the result.
     """
 
-    def __init__(self, session: Session, on_error: Callable[[str], object]) -> None:
-        self._session, self._on_error = session, on_error
+    def __init__(
+        self, session: Session, on_error: Callable[[str], object], threads: Executor = _threads
+    ) -> None:
+        self._session, self._on_error, self._threads = session, on_error, threads
         self._waiting: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
         self._wanted = self.busy = False
 
@@ -134,7 +136,7 @@ class Latest:
             self._session.soon(lambda: self._finish(*outcome))
 
         if self._session.served:
-            _threads.submit(work)
+            self._threads.submit(work)
         else:
             work()
 
