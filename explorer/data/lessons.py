@@ -97,6 +97,7 @@ class Lesson:
     selection: Mapping[str, Any]
     settings: Mapping[str, Any]
     action: str | None
+    plots: tuple[str, ...] = ()  # the titles of those to enlarge
 
     def feedback(self, choice: int | None) -> str:
         """The verdict on a prediction, if one was made, and the explanation."""
@@ -169,7 +170,7 @@ def _scenario(table: dict[str, Any]) -> Scenario:
 def _reveal(table: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
     view = checks.choice("view", table.get("view"), SETTINGS)
     allowed, starts = SETTINGS[view], ["action"] if view in ACTIONS else []
-    _only(table, ("view", "arm", "probe", *starts, *allowed), f"[reveal] for {view}")
+    _only(table, ("view", "arm", "probe", "plots", *starts, *allowed), f"[reveal] for {view}")
     selection: dict[str, Any] = {}
     if "arm" in table:
         selection["arm"] = checks.whole("arm", table["arm"], least=1, most=len(scenario.arms)) - 1
@@ -177,7 +178,11 @@ def _reveal(table: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
         selection["probe"] = _between(*scenario.family().mean_range)("probe", table["probe"])
     action = checks.choice("action", table["action"], ACTIONS[view]) if "action" in table else None
     settings = {name: check(name, table[name]) for name, check in allowed.items() if name in table}
-    return {"view": view, "selection": selection, "settings": settings, "action": action}
+    if not isinstance(titles := table.get("plots", []), list):
+        raise ValueError("plots must be a list of the plots' titles.")
+    plots = tuple(_text("each plot's title", title) for title in titles)
+    shown = {"view": view, "selection": selection, "plots": plots}
+    return shown | {"settings": settings, "action": action}
 
 
 def _table(record: Mapping[str, Any], name: str) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import panel as pn
 import param
 
+from explorer import checks
 from explorer.ui.blocks import Note, stack
 from explorer.ui.chart import Chart
 from explorer.ui.job_bar import JobBar
@@ -66,8 +67,22 @@ class View(pn.viewable.Viewer):
 
     def chart(self, title: str, **options: Any) -> Chart:
         """A card for a plot. Options: `on_click(x)`, `height` in rows, and `wide`."""
-        self.charts.append(Chart(title, self._painter.ask, **options))
-        return self.charts[-1]
+
+        def toggle() -> None:
+            self.enlarge(*([] if chart.card.large else [title]))
+
+        chart = Chart(title, self._painter.ask, on_enlarge=toggle, **options)
+        self.charts.append(chart)
+        return chart
+
+    def enlarge(self, *titles: str) -> None:
+        """Show the plots with these titles alone, as large as they fit. With none, show all."""
+        for title in titles:
+            checks.choice("a plot's title", title, [chart.name for chart in self.charts])
+        for chart in self.charts:
+            large = chart.name in titles
+            chart.card.param.update(large=large, visible=large or not titles)
+        self._painter.ask()
 
     def latest(self, on_error: Callable[[str], object] | None = None) -> Latest:
         """A lane for quick computations. By default, a failure shows at the top of the view."""

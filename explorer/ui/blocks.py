@@ -54,12 +54,15 @@ class Note(Component):
     text = param.String()
     tone: Any = param.Selector(objects=["plain", "info", "success", "warning", "error"])
     action = param.String(doc="The text of a button beside it, if there is one.")
+    other_action = param.String(doc="The text of a second button.")
+    takes_focus = param.Boolean(False, doc="When it appears, so that the keyboard goes on from it.")
 
     _esm = script("note")
 
     def __init__(self, text: str = "", tone: str = "plain", **params: Any) -> None:
         super().__init__(text=text, tone=tone, visible=bool(text), **params)
         self._on_action: Callable[[], object] | None = None
+        self.on_other_action: Callable[[], object] | None = None
 
     def show(  # type: ignore[override]
         self,
@@ -71,9 +74,9 @@ class Note(Component):
         self._on_action = on_action
         self.param.update(text=text, tone=tone or self.tone, action=action, visible=bool(text))
 
-    def _handle_msg(self, _: Any) -> None:
-        if self._on_action is not None:
-            self._on_action()
+    def _handle_msg(self, pressed: Any) -> None:
+        if (action := self.on_other_action if pressed == 1 else self._on_action) is not None:
+            action()
 
 
 class Details(Component):
@@ -113,8 +116,16 @@ def formulas(equations: Sequence[str], symbols: Mapping[str, str]) -> Details:
         )
 
     def build() -> list[Any]:
-        shown = [typeset(rf"\(\displaystyle {tex}\)", padding="4px 0") for tex in equations]
-        meanings = [typeset(rf"\({tex}\) : {meaning}") for tex, meaning in symbols.items()]
+        shown = [typeset(_breakable(tex), padding="4px 0") for tex in equations]
+        meanings = [
+            typeset(rf"\({tex}\) : {meaning}", padding="0 2em 0 0")
+            for tex, meaning in symbols.items()
+        ]
         return [*shown, grid(*meanings)]
 
     return Details("Formula and symbols", build)
+
+
+def _breakable(equation: str) -> str:
+    """MathJax keeps a formula on one line, so each part between wide spaces is one of its own."""
+    return "\u2003\u2003 ".join(rf"\(\displaystyle {tex}\)" for tex in equation.split(r"\qquad"))

@@ -8,6 +8,7 @@ import pandas as pd
 import panel as pn
 import param
 from bokeh.events import Tap
+from panel.custom import Child
 
 from explorer.data.export import to_csv_text
 from explorer.ui.canvas import Canvas
@@ -16,15 +17,6 @@ from explorer.ui.structure import to_frame
 
 Table: TypeAlias = pd.DataFrame | Callable[[], pd.DataFrame] | None
 
-_CARD = {
-    "background": "var(--ex-paper, #fff)",
-    "border": "1px solid var(--ex-line, #dde2e9)",
-    "border-radius": "10px",
-    "padding": "8px 8px 4px",
-    "min-width": "0",
-    "overflow": "hidden",
-}
-
 
 class Showing(NamedTuple):
     plot: Any
@@ -32,18 +24,27 @@ class Showing(NamedTuple):
     caption: str
 
 
-class ChartHeading(Component):
+class Card(Component):
+    body = Child()
     title = param.String()
     caption = param.String()
+    rows = param.Number(1.0, doc="Its height, in rows of the grid.")
+    large = param.Boolean(False)
     drawn = param.Boolean(False)
+    pending = param.Boolean(False, doc="Its plot is out of date, and a new one is being made.")
 
     _esm = script("chart")
 
-    def __init__(self, title: str, table: Callable[[], pd.DataFrame]) -> None:
-        super().__init__(title=title)
-        self._table = table
+    def __init__(
+        self, table: Callable[[], pd.DataFrame], on_enlarge: Callable[[], object], **params: Any
+    ) -> None:
+        super().__init__(**params)
+        self._table, self._on_enlarge = table, on_enlarge
 
     def _handle_msg(self, wanted: Any) -> None:
+        if wanted == "enlarge":
+            self._on_enlarge()
+            return
         name = re.sub(r"\W+", "-", self.title.lower()).strip("-") or "plot"
         text = to_csv_text(self._table()) if wanted == "csv" else ""
         self._send_msg({"kind": wanted, "name": f"{name}.{wanted}", "text": text})
@@ -57,24 +58,28 @@ class Chart:
         title: str,
         changed: Callable[[], None],
         *,
+        on_enlarge: Callable[[], object] = bool,
         on_click: Callable[[float], object] | None = None,
         height: float = 1.0,
         wide: bool = False,
     ) -> None:
         self.plot: Any = None
         self.caption, self.title = "", title
+        self.name = title  # the title may change, and this does not
         self._table: Table = None
         self._changed, self._on_click, self._stale = changed, on_click, False
         self._canvas: Canvas | None = None
-        self._heading = ChartHeading(title, self.table)
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
-        styles = _CARD | {"height": f"calc({height} * var(--ex-card-height, 320px))"}
-        styles |= {"grid-column": "1 / -1"} if wide else {}
-        self.card = pn.Column(
-            self._heading, self._pane, sizing_mode="stretch_width", margin=0, styles=styles
+        self.card = Card(
+            self.table,
+            on_enlarge,
+            body=pn.Column(self._pane, sizing_mode="stretch_both", margin=0),
+            title=title,
+            rows=height,
+            styles={"min-width": "0"} | ({"grid-column": "1 / -1"} if wide else {}),
         )
 
-    def __panel__(self) -> pn.Column:
+    def __panel__(self) -> Card:
         return self.card
 
     def show(self, plot: Any, caption: str, table: Table = None, title: str | None = None) -> None:
@@ -99,7 +104,7 @@ class Chart:
 
     def draw(self) -> Showing | None:
         """Bring the page up to date, or return what must first be given a new figure."""
-        if not self._stale:
+        if not (self._stale and self.card.visible):
             return None
         self._stale = False
         showing = Showing(self.plot, self.title, self.caption)
@@ -107,6 +112,7 @@ class Chart:
             self.close()
             self._pane.object = None
         elif self._canvas is None or not self._canvas.update(self.plot):
+            self.card.pending = True
             return showing
         self._label(showing)
         pn.io.push_notebook(self._pane)
@@ -127,7 +133,9 @@ class Chart:
 
     def _label(self, showing: Showing) -> None:
         drawn = showing.plot is not None
-        self._heading.param.update(title=showing.title, caption=showing.caption, drawn=drawn)
+        self.card.param.update(
+            title=showing.title, caption=showing.caption, drawn=drawn, pending=False
+        )
         if self._canvas is not None:
             self._canvas.figure.name = showing.title
 

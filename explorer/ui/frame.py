@@ -5,6 +5,7 @@ import importlib
 from typing import Any, ClassVar
 from urllib.parse import parse_qsl, urlencode
 
+import panel as pn
 import param
 from panel.custom import Child
 
@@ -42,20 +43,38 @@ def state_from_link(query: str, start: Scenario | None = None) -> State:
     """The state that a link describes. One that holds no scenario opens on `start`."""
     pairs = parse_qsl(query, keep_blank_values=True)
     # Bokeh adds arguments of its own.
-    settings = [
-        pair for pair in pairs if pair[0] not in _SHOWN and not pair[0].startswith("bokeh-")
-    ]
+    own = (*_SHOWN, "lesson")
+    settings = [pair for pair in pairs if pair[0] not in own and not pair[0].startswith("bokeh-")]
     scenario, notes = formats.from_query(urlencode(settings), start.arms if start else ())
     scenario = scenario if settings or start is None else start
-    shown = {}
+    shown: dict[str, Any] = {}
     for name, text in pairs:
-        if name in _SHOWN:
-            allowed = {"projector": ["true", "false"], "theme": ["light", "dark"]}.get(name, VIEWS)
-            try:
-                shown[name] = formats.from_text(checks.choice(name, text[:40], allowed))
-            except ValueError as error:
-                notes.append(str(error))
+        try:
+            shown |= _read_shown(name, text[:40]) if name in own else {}
+        except ValueError as error:
+            notes.append(str(error))
     return State(scenario, notes=notes, **shown)
+
+
+def _read_shown(name: str, text: str) -> dict[str, Any]:
+    if name == "lesson":
+        return {
+            "lesson": checks.whole(name, formats.from_text(text), least=1) - 1,
+            "tab": "lessons",
+        }
+    allowed = {"projector": ["true", "false"], "theme": ["light", "dark"]}.get(name, VIEWS)
+    return {name: formats.from_text(checks.choice(name, text, allowed))}
+
+
+class Sheet(Component):
+    """One tab's view. The frame's script shows it, so a tab turns without waiting for Python."""
+
+    body = Child()
+
+    _esm = script("sheet")
+
+    def __init__(self, tab: str, body: Any) -> None:
+        super().__init__(body=body, styles={"display": f"var(--ex-tab-{tab}, none)"})
 
 
 class Frame(Component):
@@ -86,7 +105,7 @@ class Frame(Component):
         self._state, self._pieces = state, list[str]()
         self._opened: dict[str, Any] = {}
         self._files = Latest(state.session, lambda message: state.param.update(notes=[message]))
-        state.param.watch(self._show, ["scenario", *_SHOWN])
+        state.param.watch(self._show, ["scenario", "lesson", *_SHOWN])
         self._show()
         self.param.watch(self._tell, list(_SHOWN))
 
@@ -97,6 +116,8 @@ class Frame(Component):
         state = self._state
         shown = {name: getattr(state, name) for name in _SHOWN}
         extra = {k: formats.as_text(v) for k, v in shown.items() if v != State.param[k].default}
+        if state.tab == "lessons" and state.lesson is not None:
+            extra["lesson"] = str(state.lesson + 1)
         too_large = "It cannot hold arms this large: save the scenario and send the file."
         self.param.update(
             query="&".join(filter(None, [formats.to_query(state.scenario), urlencode(extra)])),
@@ -108,26 +129,28 @@ class Frame(Component):
 
     def _open(self, tab: str) -> None:
         if tab not in self._opened:
+            self._opened[tab] = None  # building a view may change the state, and come back here
             try:
                 self._opened[tab] = build_view(tab, self._state)
             except Exception as error:
                 log.exception("The %s view could not be built.", tab)
                 text = f"This view could not be built ({type(error).__name__}: {error})."
-                self._opened[tab] = Note(text, "error")
-            self.main.append(self._opened[tab])
+                self._opened[tab] = stack(Note(text, "error"))
+            self.main.append(Sheet(tab, pn.panel(self._opened[tab])))
         for name, view in self._opened.items():
-            if isinstance(view, Note):
-                view.visible = name == tab
-            else:
-                view.__panel__().visible = view.shown = name == tab
+            if isinstance(view, View):
+                view.shown = name == tab
 
     def _handle_msg(self, message: Any) -> None:
         state, action = self._state, message["do"]
-        if action in ("play", "step"):
+        if action == "open":
+            state.tab = message["tab"]
+            self._send_msg({"opened": message["click"]})
+        elif action in ("play", "step"):
             state.param.trigger(f"{action}_key")
         elif action == "save":
             scenario = state.scenario
-            self._files.submit(lambda: formats.to_json(scenario), self._send_msg)
+            self._files.submit(lambda: {"file": formats.to_json(scenario)}, self._send_msg)
         elif action == "load":
             self._receive(message["text"], message["first"], message["last"])
 

@@ -14,7 +14,8 @@ _MOST_PROBLEMS = 3
 def messages(state: State) -> pn.Column:
     status, notes = Note(tone="info"), Note(tone="warning")
     problems = [Note() for _ in range(_MOST_PROBLEMS)]
-    explanation, back = Note(), partial(state.param.update, tab="lessons")
+    explanation, back = Note(takes_focus=True), partial(state.param.update, tab="lessons")
+    explanation.on_other_action = lambda: state.views["lessons"].open_next()
     column = stack(status, notes, *problems, explanation)
 
     def show(*_: Any) -> None:
@@ -28,6 +29,8 @@ def messages(state: State) -> pn.Column:
         for note in problems[len(found) :]:
             note.show("")
         answer, verdict = state.explanation or ("", None)
+        has_next = bool(answer) and "lessons" in state.views and state.views["lessons"].has_next
+        explanation.other_action = "Next lesson" * has_next
         explanation.show(answer, verdict, "Back to the lesson", back)
         column.visible = any(note.visible for note in column)
 

@@ -22,6 +22,7 @@ class State(param.Parameterized):
     theme: Any = param.Selector(default="light", objects=["light", "dark"])
     projector = param.Boolean(False, doc="Large type and thick lines.")
     tab: Any = param.Selector(default="geometry", objects=list(VIEWS))
+    lesson = param.Integer(None, bounds=(0, None), doc="The lesson whose scenario is loaded.")
 
     plan = param.Parameter(None, doc="The scenario's Plan, or None if it cannot be solved.")
     solved = param.Parameter(None, doc="The last scenario that could be solved, as a Solved.")

@@ -10,9 +10,6 @@ import panel_material_ui as pmui
 from explorer.plots.scales import number
 from explorer.ui.widgets import compact
 
-# Two rows of cards fit on the screen, even with a projector's larger type.
-ONE_SCREEN = {"--ex-card-height": "max(255px, (100dvh - 196px) / 2)"}
-
 
 class _Control:
     """Tells what the user did to a widget from what the view did."""

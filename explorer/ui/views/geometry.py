@@ -12,7 +12,7 @@ from explorer.plots.klinf_curves import probe_window
 from explorer.plots.scales import count, number
 from explorer.ui.base import View
 from explorer.ui.blocks import Tiles, controls, formulas, grid, stack
-from explorer.ui.views.dial import ONE_SCREEN, Choice, Dial, arm_options
+from explorer.ui.views.dial import Choice, Dial, arm_options
 from explorer.ui.views.geometry_scene import Scene, Stage, Subject
 
 _SAMPLE_SIZES = (5, 10, 30, 100, 300, 1000, 10_000, 100_000)
@@ -33,6 +33,7 @@ _SYMBOLS = {
     r"\eta": "the selected arm, or a sample of it",
     r"x": "the probe: the mean that the arm is asked to reach",
     r"\mathcal L": r"the class: \(\mathbb E|X-c|^{1+\epsilon}\le B\), or a bounded interval",
+    r"c,\ B,\ \epsilon": "the class's centre, its bound, and the order of its moment less 1",
     r"\kappa^*": r"the member of the class nearest to \(\eta\) whose mean \(m\) reaches \(x\)",
     r"\mathrm{KL}^L_{\inf}": r"the mirror image, for \(m(\kappa)\le x\), with duals \(\gamma\)",
     r"S^U(x)": r"the dual region: all \(\lambda\ge0\) for which \(g\) is nowhere negative",
@@ -77,7 +78,6 @@ class Geometry(View):
             controls(self.probe_dial.field, self.probe_dial.slider, *(c.widget for c in choices)),
             grid(self.curves, self.kappa, self.shares, self.dual),
             formulas(_EQUATIONS, _SYMBOLS),
-            styles=ONE_SCREEN,
         )
 
     def close(self) -> None:

@@ -17,7 +17,7 @@ from explorer.studies import impossibility as study
 from explorer.ui.base import View
 from explorer.ui.blocks import Tiles, controls, formulas, grid, stack
 from explorer.ui.chart import Chart
-from explorer.ui.views.dial import ONE_SCREEN, Choice, Dial, arm_options
+from explorer.ui.views.dial import Choice, Dial, arm_options
 
 _EQUATIONS = (
     r"\kappa=e^{-a}\,\eta+(1-e^{-a})\,\delta_y,\qquad y=m(\eta)+\frac{b-m(\eta)}{1-e^{-a}}"
@@ -68,7 +68,6 @@ class Impossibility(View):
             self.kappa,
             grid(self.against_b, self.against_eps),
             formulas(_EQUATIONS, _SYMBOLS),
-            styles=ONE_SCREEN,
         )
 
     def _show_twin(self) -> None:

@@ -55,7 +55,18 @@ class Lessons(View):
         # After the other views have taken the new solution.
         self.state.param.watch(self._on_review, "review", precedence=1)
         self.state.param.watch(self._withdraw, ["scenario", "tab"])
+        self.state.param.watch(self._follow_state, "lesson")
+        self._follow_state()
         return stack(self.faults, self.card, self._below)
+
+    @property
+    def has_next(self) -> bool:
+        return self.lesson in self.lessons[:-1]
+
+    def open_next(self) -> None:
+        if self.lesson is not None and self.has_next:
+            self.open(self.lessons.index(self.lesson) + 1)
+            self.state.tab = "lessons"
 
     def open(self, index: int) -> None:
         """Load the scenario of this lesson, counted from 0, and ask its question."""
@@ -64,6 +75,8 @@ class Lessons(View):
         self._waiting, self.answering = False, None
         self._show_below(None)
         self.complain("")
+        for view in self.state.views.values():
+            view.enlarge()
         asked = {name: getattr(lesson, name) for name in ("setup", "question", "choices")}
         self.card.param.update(lesson=asked | {"index": index}, outcome={})
         self._load(lesson)
@@ -78,10 +91,21 @@ class Lessons(View):
         # Again, since the explanation holds only for the lesson's own settings.
         self._load(lesson)
 
+    def _follow_state(self, *_: Any) -> None:
+        index = self.state.lesson
+        if index is None or self.lesson in self.lessons[index : index + 1]:
+            return
+        if index < len(self.lessons):
+            self.open(index)
+        else:
+            note = f"There is no lesson {index + 1}; choose one of the {len(self.lessons)} below."
+            self.state.param.update(lesson=None, notes=[*self.state.notes, note])
+
     def _load(self, lesson: Lesson) -> None:
         # The arm goes first, so that the sidebar builds its fields for the right one.
         self.state.arm = lesson.selection.get("arm", self.state.arm)
         self.state.load(lesson.scenario, **lesson.selection)
+        self.state.lesson = self.lessons.index(lesson)
 
     def _on_review(self, _: Any) -> None:
         lesson, waiting, self._waiting = self.lesson, self._waiting, False
@@ -106,6 +130,10 @@ class Lessons(View):
         else:
             self.answering = self._show_below(lesson.view)
         self._set_going(self.answering, lesson)
+        try:
+            self.answering.enlarge(*lesson.plots)
+        except ValueError as error:
+            self.state.notes = [f"In this lesson's plots, {error}"]
 
     def _show_below(self, name: str | None) -> Any:
         if name is not None and name not in self._embedded:
@@ -138,6 +166,8 @@ class Lessons(View):
         state, lesson = self.state, self.lesson
         if lesson is None or state.tab != lesson.view or state.scenario != lesson.scenario:
             state.explanation = None
+        if lesson is not None and state.scenario != lesson.scenario:
+            state.lesson = None
 
 
 def _owner(view: Any, setting: str) -> Any:

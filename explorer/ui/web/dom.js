@@ -34,3 +34,30 @@ function openListsByKey(frame) {
   })
 }
 
+// Whenever anything changes size, Bokeh lays out every plot on the page, the hidden ones too.
+// This makes a component's contents a layout of their own, which waits while it cannot be seen.
+function layOutAlone(view) {
+  if (Object.hasOwn(view, "is_managed")) return
+  let inside = false
+  const alone = (method) => () => {
+    const before = inside
+    inside = true
+    try { method.call(view) } finally { inside = before }
+  }
+  const compute = alone(view.compute_layout)
+  Object.defineProperties(view, {
+    is_managed: { value: false },
+    layoutable_views: { get: () => (inside ? view.child_views : []) },
+    compute_layout: { value: () => view.el.offsetParent && compute() },
+    invalidate_layout: { value: alone(view.invalidate_layout) },
+  })
+}
+
+function icon(label, path, onClick) {
+  const svg = document.createElementNS("http://www.w3.org/2000/svg", "svg")
+  svg.setAttribute("viewBox", "0 0 24 24")
+  svg.appendChild(document.createElementNS(svg.namespaceURI, "path")).setAttribute("d", path)
+  const node = button(svg, onClick, "icon")
+  node.ariaLabel = node.title = label
+  return node
+}

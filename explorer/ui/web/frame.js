@@ -1,14 +1,33 @@
 const NARROW = "(max-width: 900px)"
-// Where space and the arrows already mean something.
-const TYPING = "input, textarea, select, [contenteditable], [role=combobox], [role=listbox], [role=listbox] *, [role=slider]"
+const TEXT = "input:not([type=checkbox], [type=radio], [type=range]), textarea, [contenteditable]"
+const OPEN_LIST = "[role=listbox], [role=listbox] *, [role=menu], [role=menu] *"
+const CLOSED_LIST = "select, [role=combobox]"
 
-function tabBar(model) {
+// A click turns the tab at once. Python's word counts again once it has answered the last click.
+function tabBar(model, onTurn) {
   const bar = make("div", "tabs")
   bar.role = "tablist"
   bar.ariaLabel = "Views"
+  let clicks = 0, answered = 0, current
+  const reveal = () => {
+    bar.scrollLeft = bar.querySelector("[aria-selected=true]").offsetLeft - bar.offsetLeft - 60
+  }
+  const turn = (to) => {
+    if (to === current) return
+    current = to
+    tabs.forEach((tab, index) => {
+      const open = model.tabs[index][0] === to
+      tab.ariaSelected = open
+      tab.tabIndex = open ? 0 : -1
+    })
+    reveal()
+    onTurn(to)
+  }
   const tabs = model.tabs.map(([name, title]) => {
     const tab = button(title, (event) => {
-      model.tab = name
+      turn(name)
+      bar.ariaBusy = true
+      model.send_msg({ do: "open", tab: name, click: ++clicks })
       if (event.detail) tab.blur() // after a mouse click, the arrow key is for stepping
     })
     tab.role = "tab"
@@ -23,24 +42,18 @@ function tabBar(model) {
     next.focus()
     next.click()
   })
-  follow(model, ["tab"], () =>
-    tabs.forEach((tab, index) => {
-      const open = model.tabs[index][0] === model.tab
-      tab.ariaSelected = open
-      tab.tabIndex = open ? 0 : -1
-      if (open) bar.scrollLeft = tab.offsetLeft - bar.offsetLeft - 60
-    }),
-  )
+  const obey = () => {
+    if (answered < clicks) return
+    bar.ariaBusy = false
+    turn(model.tab)
+  }
+  model.on("msg:custom", ({ opened }) => {
+    answered = opened ?? answered
+    obey()
+  })
+  follow(model, ["tab"], obey)
+  new ResizeObserver(reveal).observe(bar)
   return bar
-}
-
-function icon(label, path, onClick) {
-  const svg = document.createElementNS("http://www.w3.org/2000/svg", "svg")
-  svg.setAttribute("viewBox", "0 0 24 24")
-  svg.appendChild(document.createElementNS(svg.namespaceURI, "path")).setAttribute("d", path)
-  const node = button(svg, onClick, "icon")
-  node.ariaLabel = node.title = label
-  return node
 }
 
 function toaster() {
@@ -89,7 +102,7 @@ function sharing(model, toast) {
     }
     picker.value = ""
   })
-  model.on("msg:custom", (text) => download("scenario.json", new Blob([text])))
+  model.on("msg:custom", ({ file }) => file && download("scenario.json", new Blob([file])))
   const link = icon("Copy link", "M10 14a4 4 0 0 0 6 0l3-3a4 4 0 0 0-6-6l-1 1M14 10a4 4 0 0 0-6 0l-3 3a4 4 0 0 0 6 6l1-1", async () => {
     const copied = (await copy(location.href)) ? "Link copied." : "Copy the link from the address bar."
     toast.say(`${copied} ${model.link_note}`)
@@ -104,31 +117,45 @@ function sharing(model, toast) {
 }
 
 function listenForKeys(model, target) {
-  let clicked = false // a button that only kept the focus from a mouse click does not take the space bar
-  target.addEventListener("pointerdown", () => { clicked = true }, true)
+  // A control that only kept the focus from a click, or from Enter, does not take the space bar.
+  let finished = false
+  target.addEventListener("pointerdown", (event) => {
+    finished = !event.composedPath()[0].matches(TEXT)
+  }, true)
   target.addEventListener("keydown", (event) => {
-    if (event.key === "Tab") clicked = false
     const action = { " ": "play", ArrowRight: "step" }[event.key]
     const [focus] = event.composedPath()
-    if (!action || event.defaultPrevented || event.ctrlKey || event.altKey || event.metaKey) return
-    if (model.tab !== "live" || focus.matches(TYPING)) return
-    if (action === "play" && !clicked && focus.matches("button, summary, [role=button]")) return
+    const typing = focus.matches(TEXT)
+    if (event.key !== " " && (typing || event.key === "Tab")) finished = event.key === "Enter"
+    if (!action || model.tab !== "live" || event.ctrlKey || event.altKey || event.metaKey) return
+    if (focus.matches(OPEN_LIST) || (!finished && (typing || focus.matches(CLOSED_LIST)))) return
+    if (action === "step" && focus.matches("[type=range], [role=slider], [role=tab]")) return
+    if (action === "play" && !finished && focus.matches("button, summary, [type=checkbox]")) return
     event.preventDefault()
-    if (action === "play") focus.blur()
+    event.stopPropagation()
+    if (finished) focus.blur()
     if (action === "step" || !event.repeat) model.send_msg({ do: action })
-  })
+  }, true)
 }
 
 export function render({ model, view }) {
   const toast = toaster()
   const frame = make("div")
   const side = make("aside", "", model.get_child("sidebar"))
+  const main = make("main", "", model.get_child("main"))
   side.ariaLabel = "Settings"
+  let sideWanted = false, sideApplies = true
   const showSide = (open) => {
     side.hidden = !open
     menu.ariaExpanded = open
   }
-  const menu = icon("Settings", "M4 7h16M4 12h16M4 17h16", () => showSide(side.hidden))
+  const menu = icon("Settings", "M4 7h16M4 12h16M4 17h16", () => showSide((sideWanted = side.hidden)))
+  const tabs = tabBar(model, (tab) => {
+    main.style.cssText = `--ex-tab-${tab}: block`
+    main.scrollTop = 0
+    sideApplies = tab !== "your_data" // which has settings of its own
+    showSide(sideWanted && sideApplies)
+  })
   const projector = icon("Projector mode", "M3 4h18M5 4v11h14V4M12 15v3m-4 3 4-3 4 3", () => {
     model.projector = !model.projector
   })
@@ -139,8 +166,8 @@ export function render({ model, view }) {
   const lost = make("div", "message error", make("span", "", "The connection to the server is lost. The link keeps your settings."),
     button("Reload", () => location.reload()))
   lost.hidden = true
-  frame.append(make("header", "bar", menu, make("h1", "", "KLinf explorer"), tabBar(model), tools), lost,
-    make("div", "body", side, make("main", "", model.get_child("main"))), toast)
+  frame.append(make("header", "bar", menu, make("h1", "", "KLinf explorer"), tabs, tools), lost,
+    make("div", "body", side, main), toast)
 
   follow(model, ["theme", "projector"], () => {
     frame.className = `page ${model.theme} ${model.projector ? "projector" : ""} ${model.served ? "served" : ""}`
@@ -148,7 +175,10 @@ export function render({ model, view }) {
     projector.ariaPressed = model.projector
     if (model.served) document.documentElement.dataset.theme = model.theme // Material widgets watch it
   })
-  follow(model, ["projector"], () => showSide(!model.projector && !matchMedia(NARROW).matches))
+  follow(model, ["projector"], () => {
+    sideWanted = !model.projector && !matchMedia(NARROW).matches
+    showSide(sideWanted && sideApplies)
+  })
   if (model.served) {
     follow(model, ["query"], () => history.replaceState(null, "", `?${model.query}`))
     view.model.document.on_event("connection_lost", () => { lost.hidden = false })

@@ -32,14 +32,17 @@ export function render({ model }) {
     }, "primary")
     const next = button("Next lesson", () => open(index + 1))
     next.hidden = index + 1 === entries.length
+    const title = Object.assign(make("h2", "", model.titles[index]), { tabIndex: -1 })
     card.replaceChildren(
-      make("h2", "", model.titles[index]),
+      title,
       make("p", "", setup),
       make("fieldset", "", make("legend", "", question), ...labels),
       make("footer", "", reveal, next),
       feedback,
     )
     tell()
+    // On a phone this also brings the question up from under the list.
+    requestAnimationFrame(() => title.focus())
   }
 
   function tell() {

@@ -1,13 +1,23 @@
 export function render({ model }) {
   const text = make("span")
-  const action = button("", () => model.send_msg("action"))
-  const note = make("div", "", text, action)
-  follow(model, ["text", "tone", "action"], () => {
+  const buttons = make("div", "actions")
+  const note = make("div", "", text, buttons)
+  follow(model, ["text", "tone"], () => {
     note.className = `message ${model.tone}`
     note.role = ["warning", "error"].includes(model.tone) ? "alert" : null
     text.textContent = model.text
-    action.textContent = model.action
-    action.hidden = !model.action
   })
+  follow(model, ["action", "other_action"], () => {
+    const labels = [model.action, model.other_action].filter(Boolean)
+    buttons.replaceChildren(...labels.map((label, at) => button(label, () => model.send_msg(at))))
+    buttons.hidden = !labels.length
+  })
+  if (model.takes_focus) {
+    text.tabIndex = -1
+    new ResizeObserver(() => {
+      if (text.offsetParent && !note.shown) text.focus()
+      note.shown = Boolean(text.offsetParent)
+    }).observe(note)
+  }
   return note
 }

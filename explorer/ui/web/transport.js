@@ -4,9 +4,10 @@ export function render({ model }) {
   const [step, finish, reset] = ["Step", "Finish", "Reset"].map((text) =>
     button(text, () => send(text.toLowerCase())),
   )
+  step.append(Object.assign(make("kbd", "", "→"), { ariaHidden: true }))
   const save = button("Export replay", () => send("export"))
-  play.title = "Space bar"
-  step.title = "Right arrow"
+  play.title = "Key: space bar"
+  step.title = "Key: right arrow"
 
   const speed = make("select", "", ...model.speeds.map((value) => new Option(`${value}×`, value)))
   speed.addEventListener("change", () => send("speed", Number(speed.value)))
