@@ -25,16 +25,16 @@ _WATCHED = ("glr", "mixture")
 def run(
     arms: Iterable[Arm],
     family: Family,
-    delta: float = 1e-3,
-    batch_size: int = 50,
+    delta: float = Options.delta,
+    batch_size: int = Options.batch_size,
     seed: int | None = 0,
     *,
-    max_samples: int = 1_000_000,
-    sampling: str = "track",
-    stopping: str = "glr",
-    project: bool = True,
-    tolerance: float = 0.0,
-    bins: int | None = None,
+    max_samples: int = Options.max_samples,
+    sampling: str = Options.sampling,
+    stopping: str = Options.stopping,
+    project: bool = Options.project,
+    tolerance: float = Options.tolerance,
+    bins: int | None = Options.bins,
 ) -> Result:
     """Sample the arms until one is named the best, with error probability at most `delta`.
 

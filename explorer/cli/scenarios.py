@@ -4,15 +4,12 @@ import argparse
 import warnings
 from pathlib import Path
 
-from explorer.algorithm import SAMPLING_RULES, STOPPING_RULES
+from explorer.algorithm import SAMPLING_RULES, STOPPING_RULES, Options
 from explorer.data.presets import PRESETS
 from explorer.data.scenario import Scenario
 from explorer.data.scenario_formats import MAX_FILE_BYTES, from_json
 
-_OVERRIDES = (
-    *("delta", "batch_size", "max_samples", "sampling", "stopping"),
-    *("project", "tolerance", "bins", "seed"),
-)
+_OVERRIDES = (*vars(Options()), "seed")
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
