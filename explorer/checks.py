@@ -62,6 +62,17 @@ def whole(name: str, value: Any, *, least: int = 0, most: float = math.inf) -> i
     return int(value)
 
 
+def seed(value: Any) -> int:
+    """None takes a fresh one."""
+    return whole("seed", np.random.SeedSequence().entropy if value is None else value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def choice(name: str, value: Any, choices: Any) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")

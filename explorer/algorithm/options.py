@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from explorer import checks
 from explorer.algorithm.sampling import SAMPLING_RULES
 from explorer.algorithm.stopping import STOPPING_RULES
@@ -26,8 +24,6 @@ class Options:
     bins: int | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.project, bool | np.bool_):
-            raise ValueError(f"project must be True or False, not {self.project!r}.")
         batch_size = checks.whole("batch_size", self.batch_size, least=1, most=MAX_BATCH_SIZE)
         clean = {
             "delta": checks.probability("delta", self.delta),
@@ -35,7 +31,7 @@ class Options:
             "max_samples": checks.whole("max_samples", self.max_samples, least=1),
             "sampling": checks.choice("sampling", self.sampling, SAMPLING_RULES),
             "stopping": checks.choice("stopping", self.stopping, STOPPING_RULES),
-            "project": bool(self.project),
+            "project": checks.flag("project", self.project),
             "tolerance": checks.non_negative("tolerance", self.tolerance),
         }
         if self.bins is not None:

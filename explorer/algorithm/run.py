@@ -4,8 +4,6 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from explorer import checks
 from explorer.algorithm.loop import Loop
 from explorer.algorithm.options import Options
@@ -74,7 +72,7 @@ class Run:
     ) -> None:
         self.arms, self.family, self.options = as_arms(arms), as_family(family), Options(**options)
         family.review(self.arms)
-        self.seed = checks.whole("seed", np.random.SeedSequence().entropy if seed is None else seed)
+        self.seed = checks.seed(seed)
         self.history: list[Batch] = []
         self._keep_history, self._seconds = keep_history, 0.0
         self._loop = Loop(family, len(self.arms), self.options, truth=self.arms)

@@ -73,13 +73,10 @@ class Experiment:
         bins: int | None = None,
         minimise: bool = False,
     ) -> None:
-        if not isinstance(minimise, bool | np.bool_):
-            raise ValueError(f"minimise must be True or False, not {minimise!r}.")
+        minimise = checks.flag("minimise", minimise)
         self._index = {label: arm for arm, label in enumerate(checked_labels(labels))}
         self._family, self._sign = as_family(family), -1.0 if minimise else 1.0
-        self._seed = checks.whole(
-            "seed", np.random.SeedSequence().entropy if seed is None else seed
-        )
+        self._seed = checks.seed(seed)
         options = Options(
             delta,
             batch_size,

@@ -142,8 +142,7 @@ def count_runs(runs: Any) -> int:
 
 def first_seed(seed: int | None) -> int:
     """Runs take consecutive seeds from a scrambled start, so nearby seeds share no run."""
-    entropy = None if seed is None else checks.whole("seed", seed)
-    return int(np.random.SeedSequence(entropy).generate_state(1, np.uint64)[0]) % _SEEDS
+    return int(np.random.SeedSequence(checks.seed(seed)).generate_state(1, np.uint64)[0]) % _SEEDS
 
 
 def run_seed(first: int, run: int) -> int:
@@ -202,13 +201,13 @@ class Trials:
             family.standard_tolerance(options.tolerance)
         return cls(arms, family, settings, first_seed(seed))
 
-    def start(self, item: int, *, keep_history: bool = False) -> Run:
+    def start(self, item: int) -> Run:
         run, case = divmod(item, len(self.cases))
         # The caller has been warned once. `catch_warnings` would not be safe among threads.
         repeaters = r"explorer\.(studies\.simulation|algorithm\.sampling\.oracle)$"
         warnings.filterwarnings("ignore", category=OutsideClassWarning, module=repeaters)
         seed, options = run_seed(self.first_seed, run), vars(self.cases[case])
-        return Run(self.arms, self.family, seed=seed, keep_history=keep_history, **options)
+        return Run(self.arms, self.family, seed=seed, keep_history=False, **options)
 
     def __call__(self, item: int, pulse: Pulse) -> tuple[int, Row]:
         began = time.perf_counter()
