@@ -50,8 +50,7 @@ def fingerprint(scenario: Scenario) -> str:
     """Sixteen hex digits for the arms and their class. Saved files depend on how it is made."""
     digest = hashlib.sha256(json.dumps([scenario.bound, *scenario.family().units]).encode())
     for arm in scenario.arms:
-        lists = [arm.numbers] if arm.data is None else [arm.data.values, arm.data.weights]
-        for numbers in (np.asarray(one, "<f8") for one in lists if one is not None):
+        for numbers in (np.asarray(one, "<f8") for one in arm.number_lists):
             digest.update(f"{arm.kind}:{numbers.size}:".encode() + numbers.tobytes())
         digest.update(b";")
     return digest.hexdigest()[:16]

@@ -156,6 +156,12 @@ class ArmSpec:
         return dict(zip(names, self.numbers, strict=True))
 
     @property
+    def number_lists(self) -> list[Any]:
+        """All that defines it besides its kind: its parameters, or its values and any weights."""
+        lists = [self.numbers] if self.data is None else [self.data.values, self.data.weights]
+        return [numbers for numbers in lists if numbers is not None]
+
+    @property
     def is_data(self) -> bool:
         """Whether it has too many values to type or to put in a link."""
         return self.data is not None and self.data.values.size > MAX_TYPED_VALUES

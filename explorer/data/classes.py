@@ -1,13 +1,16 @@
-"""What an experiment needs to know of each kind of class: its bound and its saved form."""
+"""The kinds of class: their names in saved files, and the bound that only one of them has."""
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 from explorer import checks
 from explorer.bounds import BoundedClass, Family, MomentClass
 
-_KINDS: dict[str, Any] = {"moment": MomentClass, "bounded": BoundedClass}
-_FIELDS = {"moment": ("eps", "B", "centre"), "bounded": ("low", "high")}
+CLASSES: dict[str, Any] = {"moment": MomentClass, "bounded": BoundedClass}
+
+
+def kind_of(family: Family) -> str:
+    return next(name for name, kind in CLASSES.items() if isinstance(family, kind))
 
 
 def moment_bound(family: Family) -> float | None:
@@ -16,10 +19,9 @@ def moment_bound(family: Family) -> float | None:
 
 
 def class_to_dict(family: Any) -> dict[str, Any]:
-    kind = next(name for name, kind in _KINDS.items() if isinstance(family, kind))
-    return {"kind": kind, **asdict(family)}
+    return {"kind": kind_of(family), **asdict(family)}
 
 
-def class_from_dict(fields: dict[str, Any]) -> Family:
-    kind = checks.choice("The kind of class", fields["kind"], _KINDS)
-    return _KINDS[kind](*(fields[name] for name in _FIELDS[kind]))
+def class_from_dict(record: dict[str, Any]) -> Family:
+    kind = CLASSES[checks.choice("The kind of class", record["kind"], CLASSES)]
+    return kind(*(record[field.name] for field in fields(kind)))

@@ -7,14 +7,14 @@ from typing import Any
 from explorer import checks
 from explorer.algorithm import Options
 from explorer.arms import Arm
-from explorer.bounds import BoundedClass, Family, MomentClass
+from explorer.bounds import Family
 from explorer.data.arm_kinds import ArmSpec
+from explorer.data.classes import CLASSES, kind_of
 
 __all__ = ["CLASSES", "MAX_ARMS", "ArmSpec", "Scenario"]
 
 MAX_ARMS = 32
 MAX_SEED = 2**53 - 1  # the largest that JSON readers keep exactly
-CLASSES: dict[str, Any] = {"moment": MomentClass, "bounded": BoundedClass}
 
 _PAPER_ARMS = tuple(ArmSpec.of("pareto", shape=4, scale=s) for s in (1.875, 1.5, 1.25, 0.75))
 
@@ -81,8 +81,7 @@ class Scenario:
         return dataclasses.replace(self, **changes)
 
     def with_family(self, family: Family) -> "Scenario":
-        bound = next(name for name, kind in CLASSES.items() if isinstance(family, kind))
-        return self.replace(bound=bound, **dataclasses.asdict(family))  # type: ignore[call-overload]
+        return self.replace(bound=kind_of(family), **dataclasses.asdict(family))  # type: ignore[call-overload]
 
     def with_arm(self, index: int, arm: ArmSpec) -> "Scenario":
         return self.replace(arms=(*self.arms[:index], arm, *self.arms[index + 1 :]))

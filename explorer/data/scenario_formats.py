@@ -152,8 +152,7 @@ def _arm_pairs(scenario: Scenario) -> list[tuple[str, str]]:
         return []
     pairs = []
     for index, arm in enumerate(scenario.arms, 1):
-        lists = [arm.numbers] if arm.data is None else [arm.data.values, arm.data.weights]
-        parts = [",".join(map(as_text, numbers)) for numbers in lists if numbers is not None]
+        parts = [",".join(map(as_text, numbers)) for numbers in arm.number_lists]
         pairs.append(("arm", ":".join([arm.kind, *parts])))
         if arm.label:
             pairs.append((f"label{index}", arm.label))

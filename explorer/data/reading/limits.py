@@ -1,10 +1,10 @@
 """How much the reader takes, and its refusals past that."""
 
+from explorer.arms.discrete import MAX_ARMS
 from explorer.data.reading.errors import ReadError
 
 MAX_BYTES = 100_000_000
 MAX_VALUES = 5_000_000
-MAX_ARMS = 1_000
 # Blank cells cost memory but almost no bytes, so the grid has bounds of its own.
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 5_000
