@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from explorer import checks
+from explorer.data.methods import METHODS
 from explorer.data.presets import PRESETS
 from explorer.data.scenario import Scenario
 from explorer.data.scenario_formats import from_record
-from explorer.studies.race import METHODS
 
 FOLDER_VARIABLE = "KLINF_LESSONS"
 VERSION = 1

@@ -15,6 +15,7 @@ from explorer.studies.summary import binomial_interval, summarise
 from explorer.studies.sweeps import sweep
 from explorer.studies.timing import time_solver
 
+# `race` is public as a module, which its function of the same name would hide if it were here.
 __all__ = [
     "AUTHORS_SOLVER",
     "CostModel",

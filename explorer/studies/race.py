@@ -12,22 +12,13 @@ from explorer.algorithm import SAMPLING_RULES, STOPPING_RULES, Result, Run
 from explorer.arms import Arm, as_arms
 from explorer.bounds import Family
 from explorer.checks import Floats
+from explorer.data.methods import METHODS
 from explorer.studies.simulation import Row, compare_rows, count_runs, gather
 from explorer.studies.summary import Summary, summarise
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# name: (sampling rule, stopping rule). None is whichever stopping rule the caller picks.
-METHODS: dict[str, tuple[str, str | None]] = {
-    "paper": ("track", "glr"),
-    "mixture": ("track", "mixture"),
-    "top-two": ("top-two", None),
-    "uniform": ("uniform", None),
-    "oracle": ("oracle", None),
-    "elimination": ("elimination", "elimination"),
-    "gaussian": ("uniform", "gaussian"),
-}
 _SPACING = 1.02  # a lane is recorded whenever its samples have grown by this factor
 
 
