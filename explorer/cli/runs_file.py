@@ -3,12 +3,11 @@
 Every row carries its settings and the format's version, so the file is plain CSV to any reader.
 """
 
-import os
-import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from explorer.data.replacing import replacing
 from explorer.studies import Row
 from explorer.studies.simulation import first_seed, run_seed
 
@@ -37,27 +36,18 @@ class RunsFile:
             if not self._sound_bytes:
                 file.write(f"{self._header}\n".encode())
             for row in rows:
-                file.write(self._line(row))
+                file.write(self._line(row).encode())
                 self.rows[row.run] = row
                 yield row
 
     def put_in_order(self) -> None:
         """Rows arrive as they finish. Sort them, in a way that an interrupt cannot spoil."""
-        target = self.path.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-        try:
-            with draft.open("wb") as file:
-                file.write(f"{self._header}\n".encode())
-                file.writelines(self._line(self.rows[run]) for run in sorted(self.rows))
-                file.flush()
-                os.fsync(file.fileno())
-            shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(self.path) as file:
+            file.write(f"{self._header}\n")
+            file.writelines(self._line(self.rows[run]) for run in sorted(self.rows))
 
-    def _line(self, row: Row) -> bytes:
-        return (",".join([*map(_cell, row), *self._settings.values()]) + "\n").encode()
+    def _line(self, row: Row) -> str:
+        return ",".join([*map(_cell, row), *self._settings.values()]) + "\n"
 
     def _read(self) -> None:
         if not self.path.is_file():

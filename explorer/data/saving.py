@@ -2,11 +2,11 @@
 
 import json
 import os
-import shutil
-import uuid
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
+
+from explorer.data.replacing import replacing
 
 FORMAT, VERSION = "klinf-explorer experiment", 1
 MAX_FILE_BYTES = 500_000_000
@@ -15,11 +15,8 @@ FilePath = str | os.PathLike[str]
 
 
 def write_document(path: FilePath, fields: dict[str, Any], steps: Iterable[object]) -> None:
-    """Write beside `path` and then rename, so that a crash leaves the old file as it was."""
-    target = Path(path).expanduser().resolve()
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        with draft.open("x", encoding="ascii", newline="\n") as file:
+        with replacing(Path(path).expanduser()) as file:
             file.write("{\n")
             for name, value in {"format": FORMAT, "version": VERSION, **fields}.items():
                 file.write(f' "{name}": {json.dumps(value, allow_nan=False)},\n')
@@ -27,17 +24,9 @@ def write_document(path: FilePath, fields: dict[str, Any], steps: Iterable[objec
             for index, step in enumerate(steps):
                 file.write(f"{',' if index else ''}\n  {json.dumps(step, allow_nan=False)}")
             file.write("\n ]\n}\n")
-            file.flush()
-            os.fsync(file.fileno())
-        _check_size(draft.stat().st_size, path)  # never write what cannot be loaded
-        if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
+            _check_size(file.tell(), path)  # never write what cannot be loaded
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
-    finally:
-        if draft.exists():
-            draft.unlink()
 
 
 def read_document(path: FilePath) -> dict[str, Any]:
