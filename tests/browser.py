@@ -37,22 +37,19 @@ def free_port():
         return probe.getsockname()[1]
 
 
-class Server:
-    """`panel serve` on a free loopback port, for the length of a `with` block."""
+class _Served:
+    """A command that serves on a loopback port, for the length of a `with` block."""
 
-    def __init__(self, script="apps/explorer.py", *arguments):
-        port = free_port()
-        self.url = f"http://127.0.0.1:{port}/{Path(script).stem}"
-        self._command = [sys.executable, "-m", "panel", "serve", str(script), *arguments]
-        self._command += ["--address=127.0.0.1", f"--port={port}"]
-        self._command += [f"--allow-websocket-origin=127.0.0.1:{port}"]
+    def __init__(self, command, port, page, **how):
+        self.url = f"http://127.0.0.1:{port}/{page}"
+        self._command, self._how = [*command, f"--port={port}"], how
         self._ready = f"http://127.0.0.1:{port}/static/js/bokeh.min.js"
 
     def __enter__(self):
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name, "server.log")
         with self._log.open("wb") as log:
-            self.process = subprocess.Popen(self._command, cwd=ROOT, stdout=log, stderr=log)
+            self.process = subprocess.Popen(self._command, stdout=log, stderr=log, **self._how)
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         deadline = time.monotonic() + PATIENCE
         while self.process.poll() is None and time.monotonic() < deadline:
@@ -78,6 +75,23 @@ class Server:
         """The tracebacks logged after character `start`, but for those of a closing tab."""
         entries = re.split(r"(?m)^(?=\d{4}-\d\d-\d\d )", self.log()[start:])
         return [e for e in entries if "Traceback" in e and not _TAB_CLOSED.search(e)]
+
+
+class Server(_Served):
+    """`panel serve`, in the checkout."""
+
+    def __init__(self, script="apps/explorer.py", *arguments):
+        port = free_port()
+        command = [sys.executable, "-m", "panel", "serve", str(script), *arguments]
+        command += ["--address=127.0.0.1", f"--allow-websocket-origin=127.0.0.1:{port}"]
+        super().__init__(command, port, Path(script).stem, cwd=ROOT)
+
+
+class CommandServer(_Served):
+    """A command line such as `klinf-explorer serve`. `how` goes to `subprocess.Popen`."""
+
+    def __init__(self, *command, **how):
+        super().__init__([*command, "--no-browser"], free_port(), "", **how)
 
 
 @contextlib.contextmanager

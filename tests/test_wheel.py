@@ -1,62 +1,92 @@
-"""The wheel, unpacked away from the checkout, serves the whole app."""
+"""The wheel, installed by pip in a new environment, works away from the checkout.
+
+With FETCH_WHEEL_DEPENDENCIES set, as in CI, pip fetches what the wheel declares and the environment
+holds nothing else. Otherwise it borrows this one's packages, so that the tests need no network.
+"""
 
 import contextlib
 import os
-import shutil
-import socket
+import site
 import subprocess
 import sys
-import time
-import zipfile
+import sysconfig
+from pathlib import Path
 
-from tests.browser import PATIENCE, ROOT, Visitor, free_port
+import pandas as pd
 
-TABS = {
-    "Live run": "Batch 1 of 1",
-    "Lessons": "moment bound",
-    "Your data": "Doctor visits",
+from explorer.data.examples import EXAMPLES
+from explorer.data.lessons import FOLDER_VARIABLE, load_lessons
+from explorer.ui.views import VIEWS
+from tests.browser import ROOT, CommandServer, Visitor
+
+SHOWN = {
+    "live": "Batch 1 of 1",
+    "cost": "Cost against batch size",
+    "impossibility": "A near twin",
+    "guarantees": "Samples over the lower bound",
+    "race": "Start the race",
+    "lessons": "Predict, then look",
+}
+VERDICTS = {
+    "doctor-visits": "'Free care' is best",
+    "flight-delays": "'American' has the lowest mean",
 }
 
 
-def test_the_wheel_holds_everything_and_serves_from_any_folder(browser, tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    site = tmp_path / "site"
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(site)
-    files = [path for path in (ROOT / "explorer").rglob("*") if path.is_file()]
-    sources = [path.relative_to(ROOT) for path in files if "__pycache__" not in path.parts]
-    assert [path for path in sources if not (site / path).exists()] == []
-    scripts = next(site.glob("*.dist-info/entry_points.txt")).read_text()
-    assert "klinf-explorer = explorer.cli:main" in scripts
+def files_in(folder):
+    paths = (path for path in folder.rglob("*") if "__pycache__" not in path.parts)
+    return {path.relative_to(folder) for path in paths if path.is_file()}
 
-    # With its dates and the compiled kernels, the copy need not compile them again.
-    for path in files:
-        target = site / path.relative_to(ROOT)
-        if path.suffix in (".nbi", ".nbc"):
-            target.parent.mkdir(exist_ok=True)
-            shutil.copy(path, target)
-        elif path.suffix == ".py":
-            shutil.copystat(path, target)
 
-    port = free_port()
-    serve = [sys.executable, "-m", "explorer", "serve", f"--port={port}", "--no-browser"]
-    with subprocess.Popen(
-        serve, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}
-    ) as server:
-        try:
-            deadline = time.monotonic() + PATIENCE
-            while server.poll() is None and time.monotonic() < deadline:
-                with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-                    break
-                time.sleep(0.1)
-            with contextlib.closing(Visitor(browser, f"http://127.0.0.1:{port}/")) as visitor:
-                visitor.open().see("0.01215")
-                for tab, text in TABS.items():
-                    visitor.open_tab(tab)
-                    visitor.see(text)
-                visitor.page.get_by_role("button", name="Doctor visits").click()
-                visitor.see("'Free care' is best")
-                assert not visitor.faults
-        finally:
-            server.terminate()
+def call(*command):
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def install(home):
+    """Put the wheel in a new environment, and return its command and its package's folder."""
+    call(sys.executable, "-m", "venv", home)
+    with contextlib.chdir(ROOT):
+        call(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", home)
+    paths = sysconfig.get_paths("venv", {"base": home, "platbase": home})
+    scripts, packages = Path(paths["scripts"]), Path(paths["purelib"])
+    pip = scripts / "python", "-m", "pip", "install", "--no-compile", next(home.glob("*.whl"))
+    if os.environ.get("FETCH_WHEEL_DEPENDENCIES"):
+        call(*pip)
+    else:
+        call(*pip, "--no-deps", "--no-index")
+        (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
+    return scripts / "klinf-explorer", packages / "explorer"
+
+
+# One test, since each pytest-xdist worker that met a fixture would install again.
+def test_the_installed_wheel_works_from_any_folder(browser, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("PYTHONPATH", FOLDER_VARIABLE):
+        monkeypatch.delenv(name, raising=False)
+    command, package = install(tmp_path / "environment")
+    assert files_in(package) == files_in(ROOT / "explorer")
+
+    # These reach dependencies that are imported late, and compile the kernels with no time limit.
+    call(command, "simulate", "bernoulli", "--runs=4", "--workers=2")
+    assert pd.read_csv("runs.csv")["correct"].tolist() == [True] * 4
+    pd.DataFrame({"arm": ["A", "B"] * 50, "value": [0, 1] * 50}).to_excel("trial.xlsx", index=False)
+    assert "'B' is best" in call(command, "analyse", "trial.xlsx", "--low=0", "--high=1")
+
+    with (
+        CommandServer(command, "serve") as server,
+        contextlib.closing(Visitor(browser, server.url)) as visitor,
+    ):
+        visitor.open().see("0.01215")
+        for name, text in SHOWN.items():
+            visitor.open_tab(VIEWS[name][0])
+            visitor.see(text)
+        for lesson in load_lessons().lessons:
+            visitor.see(lesson.title)
+        visitor.open_tab("Your data")
+        for name, verdict in VERDICTS.items():
+            visitor.page.get_by_role("button", name=EXAMPLES[name].title).click()
+            visitor.see(verdict)
+        assert not visitor.faults
+        assert not server.errors()

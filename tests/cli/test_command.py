@@ -1,9 +1,7 @@
 import contextlib
 import shutil
 import socket
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +12,7 @@ from explorer.cli import main
 from explorer.data.presets import PRESETS
 from explorer.data.scenario import ArmSpec, Scenario
 from explorer.data.scenario_formats import to_json
-from tests.browser import ROOT, Visitor, free_port
+from tests.browser import ROOT, CommandServer, Visitor
 
 FIXTURES = Path(__file__).parent / "fixtures"
 EASY = Scenario((ArmSpec.of("bernoulli", p=0.2), ArmSpec.from_values([0.5, 1], [1, 2])), "bounded")
@@ -195,17 +193,11 @@ def test_figures_open_with_no_network(browser):
 
 
 def test_serve_opens_a_preset_from_any_folder(browser):
-    port, preset = free_port(), PRESETS["bernoulli"].scenario
-    command = [sys.executable, "-m", "explorer", "serve", "bernoulli", f"--port={port}"]
-    with subprocess.Popen([*command, "--no-browser"]) as server:
-        try:
-            while server.poll() is None:
-                with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-                    break
-                time.sleep(0.1)
-            with contextlib.closing(Visitor(browser, f"http://127.0.0.1:{port}/")) as visitor:
-                value = ex.optimal_allocation(preset.build_arms(), preset.family()).value
-                visitor.open().see(f"{value:.4g}")
-                assert not visitor.faults
-        finally:
-            server.terminate()
+    preset = PRESETS["bernoulli"].scenario
+    value = ex.optimal_allocation(preset.build_arms(), preset.family()).value
+    with (
+        CommandServer(sys.executable, "-m", "explorer", "serve", "bernoulli") as server,
+        contextlib.closing(Visitor(browser, server.url)) as visitor,
+    ):
+        visitor.open().see(f"{value:.4g}")
+        assert not visitor.faults
