@@ -28,7 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     scenario = read_scenario(args)
     port = _usable_port(args.address, checks.whole("--port", args.port, most=65535))
-    own = [f"{host}:{port}" for host in dict.fromkeys(("localhost", "127.0.0.1", args.address))]
+    hosts = dict.fromkeys(("localhost", "127.0.0.1", args.address))
+    own = [f"{host}:{port}" for host in hosts if ":" not in host]  # Bokeh refuses an IPv6 origin
     if args.address in _EVERY_ADDRESS:  # visitors may know this machine by any name
         own = own[:2] if args.origin else ["*"]
 
