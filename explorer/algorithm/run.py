@@ -4,8 +4,6 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from explorer import checks
 from explorer.algorithm.loop import Loop
 from explorer.algorithm.options import Options
@@ -24,16 +22,16 @@ _WATCHED = ("glr", "mixture")
 def run(
     arms: Iterable[Arm],
     family: Family,
-    delta: float = 1e-3,
-    batch_size: int = 50,
+    delta: float = Options.delta,
+    batch_size: int = Options.batch_size,
     seed: int | None = 0,
     *,
-    max_samples: int = 1_000_000,
-    sampling: str = "track",
-    stopping: str = "glr",
-    project: bool = True,
-    tolerance: float = 0.0,
-    bins: int | None = None,
+    max_samples: int = Options.max_samples,
+    sampling: str = Options.sampling,
+    stopping: str = Options.stopping,
+    project: bool = Options.project,
+    tolerance: float = Options.tolerance,
+    bins: int | None = Options.bins,
 ) -> Result:
     """Sample the arms until one is named the best, with error probability at most `delta`.
 
@@ -73,7 +71,7 @@ class Run:
     ) -> None:
         self.arms, self.family, self.options = as_arms(arms), as_family(family), Options(**options)
         family.review(self.arms)
-        self.seed = checks.whole("seed", np.random.SeedSequence().entropy if seed is None else seed)
+        self.seed = checks.seed(seed)
         self.history: list[Batch] = []
         self._keep_history, self._seconds = keep_history, 0.0
         self._loop = Loop(family, len(self.arms), self.options, truth=self.arms)
