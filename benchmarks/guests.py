@@ -12,7 +12,7 @@ import threading
 from collections.abc import Coroutine
 from typing import Any, TypeVar
 
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 PAINT_SECONDS = 0.02  # a quick laptop, which asks the most of the server
@@ -34,9 +34,10 @@ class Guest:
 
     async def join(self, url: str, query: str = "") -> "Guest":
         """Open the page, and wait for its first plots."""
-        page = await AsyncHTTPClient().fetch(f"{url}?{query}", request_timeout=PATIENCE)
+        client = AsyncHTTPClient(max_clients=100)
+        page = await client.fetch(f"{url}?{query}", request_timeout=PATIENCE)
         (token,) = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())
-        address = f"{url.replace('http', 'ws', 1)}/ws"
+        address = HTTPRequest(f"{url.replace('http', 'ws', 1)}/ws", request_timeout=PATIENCE)
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
         self._listener = asyncio.create_task(self._listen())
         await asyncio.wait_for(self._drawn.wait(), PATIENCE)

@@ -91,7 +91,7 @@ class BoundedClass(Family):
 
     def standing(self, arm: Arm) -> str:
         low, high = as_arm(arm).support
-        return f"in [{low:.4g}, {high:.4g}] of {self._interval}".replace("inf", "∞")
+        return f"rewards in [{low:.4g}, {high:.4g}]".replace("inf", "∞")
 
     def violation(self, arm: Arm) -> str | None:
         stray = self._stray(as_arm(arm))

@@ -66,7 +66,8 @@ class MomentClass(Family):
     def standing(self, arm: Arm) -> str:
         moment = self.moment(arm)
         shown = f"{moment:.4g}" if math.isfinite(moment) else "∞"
-        return f"{self._symbol} = {shown} of {self.B:.6g}"
+        relation = "≤" if moment <= self.B * _ON_THE_EDGE else ">"
+        return f"{self._symbol} = {shown} {relation} {self.B:.6g}"
 
     def violation(self, arm: Arm) -> str | None:
         moment = self.moment(arm)
@@ -121,7 +122,7 @@ class MomentClass(Family):
     @property
     def _symbol(self) -> str:
         shift = f" {'−' if self.centre > 0 else '+'} {abs(self.centre):.15g}" if self.centre else ""
-        return f"E|X{shift}|^{1 + self.eps:.10g}"
+        return f"E|X{shift}|" + ("²" if self.eps == 1 else f"^{1 + self.eps:.10g}")
 
     def __str__(self) -> str:
         return f"{self._symbol} ≤ {self.B:g}"

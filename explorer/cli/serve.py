@@ -8,8 +8,6 @@ import socket
 from explorer import checks
 from explorer.cli.scenarios import add_scenario_arguments, read_scenario
 
-_EVERY_ADDRESS = ("0.0.0.0", "::", "")
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
@@ -28,15 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     scenario = read_scenario(args)
     port = _usable_port(args.address, checks.whole("--port", args.port, most=65535))
-    hosts = dict.fromkeys(("localhost", "127.0.0.1", args.address))
-    own = [f"{host}:{port}" for host in hosts if ":" not in host]  # Bokeh refuses an IPv6 origin
-    if args.address in _EVERY_ADDRESS:  # visitors may know this machine by any name
-        own = own[:2] if args.origin else ["*"]
 
-    from explorer import ui
+    from explorer.ui.serving import allowed_origins, serve
 
-    origins = own + (args.origin or [])
-    ui.serve(
+    origins = allowed_origins(args.address, port, args.origin or ())
+    serve(
         scenario,
         port=port,
         address=args.address,

@@ -50,10 +50,6 @@ def duration(seconds: float, digits: int = 3) -> str:
     return f"{rounded(seconds / unit, digits)} {name}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def decades(first: int, last: int, words: Any = rounded, steps: Any = (1,)) -> list[Any]:
     """Ticks for a log axis. Those out of range do not show, so one list serves every scenario."""
     places = (float(f"{step}e{power}") for power in range(first, last + 1) for step in steps)

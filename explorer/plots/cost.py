@@ -26,7 +26,7 @@ from explorer.plots.captioned import (
 from explorer.plots.layers import figure, layer
 from explorer.plots.style import Look
 from explorer.studies import CostModel, SolverCost, measured_cost
-from explorer.studies.timing import Timings
+from explorer.studies.timing import Timing, Timings
 
 BY_BATCH_SIZE, BY_PRICE = "Cost against batch size", "Cost against the price of a sample"
 SOLVER_TIME, BEST_BATCH_SIZE = "Solver time for one batch", "Best batch size against δ"
@@ -194,10 +194,16 @@ def _measured(
     return [*([thread] if joined else []), bars, points]
 
 
+def _baseline(timings: Timings) -> tuple[str, Timing]:
+    """What the mixture rule with bins is compared with."""
+    return ("The paper's rules", timings.paper) if timings.paper else ("Your rules", timings.chosen)
+
+
 def solver_time(timings: Timings, look: Look) -> Captioned:
     layers, tables = [], []
+    whose, growing = _baseline(timings)
     for series, (name, timing) in enumerate(
-        zip(("Your rules", _CONSTANT), timings, strict=True), 1
+        {whose: growing, _CONSTANT: timings.constant}.items(), 1
     ):
         colour, n, fitted = look.colour(_HUES[series]), timing.samples, timing.solver.of_batch
         dots: Style = {
@@ -222,24 +228,21 @@ def solver_time(timings: Timings, look: Look) -> Captioned:
         ylim=(0, 1.15e3 * table["seconds"].quantile(0.98) or 1),
         xformatter="%d",
     )
-    chosen, constant = (duration(timing.solver.c22, 2) for timing in timings)
+    before, after = (duration(timing.solver.c22, 2) for timing in (growing, timings.constant))
     caption = (
-        f"The slope c₂₂ is {chosen} with your rules, and {constant} with the mixture "
-        "rule and bins, which are not the paper's."
+        f"On this machine the slope c₂₂ is {before} with {whose.lower()}, and {after} with the "
+        "mixture rule and bins, which are not the paper's."
     )
-    if timings.chosen is timings.constant:
-        caption = (
-            f"Your rules, the mixture rule and bins, keep no samples: the slope c₂₂ is {chosen}."
-        )
     return Captioned(plot, caption, table, SOLVER_TIME)
 
 
 def best_batch_size(solved: Solved, timings: Timings, c1: float, look: Look) -> Captioned:
     """m* as δ shrinks: like log(1/δ) while c22 > 0, and like its square root once c22 = 0."""
-    stopping, chosen = solved.scenario.stopping, timings.chosen.solver
+    whose, growing = _baseline(timings)
+    stopping = "glr" if timings.paper else solved.scenario.stopping
     cases = {
-        "Your rules": (stopping, chosen),
-        "Yours, if c₂₂ were 0": (stopping, SolverCost(chosen.c21, 0.0)),
+        whose: (stopping, growing.solver),
+        "The same, if c₂₂ were 0": (stopping, SolverCost(growing.solver.c21, 0.0)),
         _CONSTANT: ("mixture", timings.constant.solver),
     }
     deltas = 10.0 ** -np.geomspace(2, 256, 29)
@@ -266,7 +269,7 @@ def best_batch_size(solved: Solved, timings: Timings, c1: float, look: Look) -> 
     effect = f"at the far right it falls from {yours} to {flat}"
     caption = (
         "With c₂₂ = 0, m* grows like √log(1/δ), not log(1/δ): "
-        f"{'your rules are there already' if yours == flat else effect} (c₁ = {duration(c1)})."
+        f"{'these rules are there already' if yours == flat else effect} (c₁ = {duration(c1)})."
     )
     return Captioned(plot, caption, table, BEST_BATCH_SIZE)
 

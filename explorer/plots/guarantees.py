@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.algorithm import predicted_samples
+from explorer.data.reading.errors import counted
 from explorer.data.scenario import Scenario
 from explorer.data.solution import Solved
 from explorer.plots.captioned import (
@@ -17,7 +18,6 @@ from explorer.plots.captioned import (
     DELTA_TICKS,
     Captioned,
     Style,
-    counted,
     decades,
     error_bars,
     notes,
@@ -258,7 +258,8 @@ def _error_caption(summary: pd.DataFrame) -> str:
     if summary.empty:
         return "The chance of naming a wrong arm must stay under δ. No runs are counted yet."
     runs, errors, capped = (int(summary[name].sum()) for name in ("runs", "errors", "capped"))
-    text = f"{errors:,} of {counted(runs, 'run')} named a wrong arm, and {capped:,} hit the cap. "
+    text = f"At all δ, {errors:,} of {counted(runs, 'run')} named a wrong arm; "
+    text += f"{capped:,} hit the cap. "
     if broken := int((summary["error_low"] > summary["delta"]).sum()):
         return f"{text}The rate is clearly above δ at {broken} of {len(summary)} values of δ."
     finest = summary["error_high"].min()

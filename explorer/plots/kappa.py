@@ -73,7 +73,9 @@ def reward_scale(fit: Reweighted) -> RewardScale:
     return RewardScale.holding(low / 2 + high / 2, max(unit, 1e-12 * abs(low)), points)
 
 
-def kappa_plot(fit: Reweighted, look: Look, arm: int = 0, *, name: str = "κ*") -> hv.Overlay:
+def kappa_plot(
+    fit: Reweighted, look: Look, arm: int = 0, *, name: str = "κ*", narrow: bool = False
+) -> hv.Overlay:
     """η in the colour of arm number `arm`, and κ* with its extra atom or its spike labelled.
 
     Densities are curves and point masses are stems. Where there is no κ*, η is drawn alone.
@@ -107,7 +109,7 @@ def kappa_plot(fit: Reweighted, look: Look, arm: int = 0, *, name: str = "κ*") 
               color=look.ink, line_width=0.8 * look.width, **hover),
         layer(hv.Scatter, (at, up.place(stems.kappa), *stems), "x", columns, label=name,
               color=look.ink, size=look.size * (0.55 if crowded else 1), **hover),
-        _changes(stems, at, up, look),
+        _changes(stems, at, up, look, length=0.58 if narrow else 0.42),
         *_extra(fit, across, up, smooth, look),
     ]  # fmt: skip
     density = "density" if length == 1 else f"mass per {number(length)}"
@@ -211,9 +213,8 @@ def _masses(fit: Reweighted, across: RewardScale) -> _Pair:
     return _Pair(totals / eta, eta, kappa)
 
 
-def _changes(stems: _Pair, places: Floats, up: MassScale, look: Look) -> Any:
+def _changes(stems: _Pair, places: Floats, up: MassScale, look: Look, length: float) -> Any:
     """Beside each of a few point masses, where there is room, its mass under η and under κ*."""
-    length = 0.42 if look.projector else 0.3
     middles = places + np.where(places < 0.5, 1, -1) * (length / 2 + 0.02)
     shown: list[int] = []
     for index in range(places.size if places.size <= 4 else 0):

@@ -2,7 +2,7 @@
 
     curves = trace_curves(arms, family, best, crossings)        # the slow part: do it in a thread
     drawing = CurveDrawing(curves, names, look, selected=1)     # keep it while only the probe moves
-    chart.show(drawing.plot(fit), curves_caption(curves, names, fit, 1))
+    chart.show(drawing.plot(fit), curves_caption(curves, names, fit, "Arm 2"))
 
 Arms may be true or empirical, and may lie outside the class.
 """

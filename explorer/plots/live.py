@@ -64,6 +64,7 @@ def evidence_plot(trace: Trace, look: Look, *, replay: bool = False) -> hv.Overl
         name = f"{scenario.stopping.capitalize()}, scaled to β"
         series.append(("own", name, _finite(scaled), look.muted, "2 3"))
     layers = list(_thresholds(solved.family, scenario.delta, len(solved.arms), level, end, look))
+    layers.append(_threshold_label(level, end, scenario.stopping == "mixture", look))
     marks: list[tuple[float, float]] = []
     for rule, label, values, colour, dash in series:
         style: dict[str, Any] = {"color": colour, "line_dash": dash, "line_width": look.width}
@@ -114,8 +115,10 @@ def means_plot(
             GROWS,
             ["low", "high"],
             color=look.colour(a),
-            fill_alpha=0.2 if a in contenders else 0.05,
-            line_alpha=0.3,
+            fill_alpha=0.16 if a in contenders else 0.0,  # more would blend into one grey
+            line_alpha=0.7,
+            line_dash=look.dash(a),
+            line_width=0.8 * look.thin,
         )
         for a in arms
     ]
@@ -241,16 +244,16 @@ def _thresholds(
             text_baseline="bottom",
             **look.text(),
         ),
-        layer(
-            hv.Labels,
-            ([0.99 * end], [level - 0.02 * beta[-1]], ["mixture's threshold"]),
-            [_AHEAD, "y"],
-            "text",
-            text_align="right",
-            text_baseline="top",
-            **look.text(look.accent),
-        ),
     )
+
+
+@lru_cache(maxsize=64)
+def _threshold_label(level: float, end: float, deciding: bool, look: Look) -> Any:
+    """At the end of the line where the evidence is not: a deciding rule meets it on the right."""
+    x, align, side = (0.01, "left", "bottom") if deciding else (0.99, "right", "top")
+    data = [x * end], [level * (1.05 if deciding else 0.9)], ["mixture's threshold"]
+    style = {"text_align": align, "text_baseline": side, **look.text(look.accent)}
+    return layer(hv.Labels, data, [_AHEAD, "y"], "text", **style)
 
 
 @lru_cache(maxsize=64)

@@ -9,7 +9,7 @@ import numpy as np
 from bokeh.models import CustomJSTickFormatter
 
 from explorer.plots.layers import figure, layer
-from explorer.plots.race_words import Methods, mean_time, outcome, title
+from explorer.plots.race_words import Methods, mark, mean_time, outcome, title
 from explorer.plots.style import Look, plain
 from explorer.studies.race import Lane, Method
 from explorer.studies.simulation import Row
@@ -39,14 +39,12 @@ def progress_plot(
         ends.append((lane.samples[-1], height[-1], colour, outcome(lane, names)))
     xs, ys, colours, texts = map(list, zip(*ends, strict=True))
     dots = np.array(xs), np.array(ys), colours
+    limits = _log_limits(min(lane.samples[0] for lane in lanes.values()) / 1.3, max(xs))
     layers += [
         layer(hv.Scatter, dots, "samples", ["y", "colour"], color="colour", size=0.7 * look.size),
-        _row_labels(xs, texts, colours, look),
+        _row_labels(limits[1], texts, colours, look),
     ]
-    first = min(lane.samples[0] for lane in lanes.values())
-    return _rows(
-        layers, methods, look, "samples (log scale)", _log_limits(first / 1.3, max(xs)), True
-    )
+    return _rows(layers, methods, look, "samples (log scale)", limits, True)
 
 
 def counts_plot(
@@ -105,8 +103,8 @@ def times_plot(
     layers.append(layer(hv.Segments, bars, color=look.ink, line_width=look.width))
     every = [row.samples for own in rows.values() for row in own] or list(span)
     texts = [mean_time(one) for one in summaries.values()]
-    layers.append(_row_labels([max(every)] * len(rows), texts, [look.ink] * len(rows), look))
     limits = _log_limits(min(every) / 1.3, max(every))
+    layers.append(_row_labels(limits[1], texts, [look.ink] * len(rows), look))
     return _rows(layers, methods, look, "samples to stop (log scale)", limits, True)
 
 
@@ -125,6 +123,7 @@ def errors_plot(
     most, dims = min(most, 1.0), ["y", "low", "high", "colour"]
     tips = [("error rate", "@rate{0.00%}"), ("95% interval", "@low{0.00%} to @high{0.00%}")]
     texts = [f"{one.errors:,} of {one.runs:,}" if one.runs else "" for one in summaries.values()]
+    limits = -0.04 * most, most / (1 - _TEXT_ROOM + 0.04)
     layers = [
         layer(hv.VLines, ([delta],), color=look.muted, line_width=look.thin, line_dash="5 3"),
         layer(hv.Labels, ([delta], [0.62], [f" δ = {delta:g}"]), ["x", "y"], "text",
@@ -133,9 +132,8 @@ def errors_plot(
               line_width=look.width),
         layer(hv.Scatter, (rate, ys, low, high, colours), "rate", dims, hover=True,
               hover_tooltips=tips, color="colour", size=look.size),
-        _row_labels([most] * len(texts), texts, colours, look),
+        _row_labels(limits[1], texts, colours, look),
     ]  # fmt: skip
-    limits = -0.04 * most, most / (1 - _TEXT_ROOM + 0.04)
     return _rows(layers, methods, look, "share of runs that named a wrong arm", limits, False, 0.9)
 
 
@@ -147,11 +145,10 @@ def _log_limits(low: float, high: float) -> tuple[float, float]:
     return low, low * max(high / low, 2) ** (1 / (1 - _TEXT_ROOM))
 
 
-def _row_labels(
-    xs: Sequence[float], texts: Sequence[str], colours: Sequence[str], look: Look
-) -> Any:
-    data = np.array(xs, dtype=float), -np.arange(len(xs)), [f"  {t}" for t in texts], colours
-    style = {"text_align": "left", **look.text("colour")}
+def _row_labels(end: float, texts: Sequence[str], colours: Sequence[str], look: Look) -> Any:
+    """Against the right edge, so that on a phone they cover marks sooner than lose digits."""
+    data = np.full(len(texts), float(end)), -np.arange(len(texts)), list(texts), colours
+    style = {"text_align": "right", **look.text("colour")}
     return layer(hv.Labels, data, ["x", "y"], ["text", "colour"], **style)
 
 
@@ -164,14 +161,7 @@ def _rows(
     logx: bool,
     top: float = 0.55,
 ) -> hv.Overlay:
-    ticks = [
-        (
-            -row,
-            title(name, method)
-            + ("" if method.from_paper else " †" if method.guaranteed else " ‡"),
-        )
-        for row, (name, method) in enumerate(methods.items())
-    ]
+    ticks = [(-row, title(name, methods[name]) + mark(name)) for row, name in enumerate(methods)]
     return figure(
         layers,
         look,

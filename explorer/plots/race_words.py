@@ -25,6 +25,11 @@ def title(name: str, method: Method) -> str:
     return NAMES[name] + ("" if METHODS[name][1] else picked)
 
 
+def mark(name: str) -> str:
+    """† is not the paper's, and ‡ has no guarantee either."""
+    return {"paper": "", "gaussian": " ‡"}.get(name, " †")
+
+
 def outcome(lane: Lane, names: Sequence[str]) -> str:
     result = lane.result
     if result.best is None:

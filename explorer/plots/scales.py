@@ -130,7 +130,11 @@ class RewardScale:
             ticks = [(float(self.place(v)), self.label(v)) for v in values]
             if most * max(len(text) for _, text in ticks) <= _CHARACTERS:
                 break
-        return ticks
+        spaced = ticks[:1]
+        for place, text in ticks[1:]:
+            if (place - spaced[-1][0]) * _CHARACTERS >= (len(text) + len(spaced[-1][1])) / 2 + 1.5:
+                spaced.append((place, text))
+        return spaced
 
 
 def _bend(offsets: Floats) -> Floats:

@@ -30,10 +30,14 @@ class Timing:
 
 
 class Timings(NamedTuple):
-    """The rules that were asked for, beside the mixture rule with bins."""
+    """The rules that were asked for, beside the mixture rule with bins.
+
+    If they are the same, `paper` has the paper's rules, so that there is something to compare.
+    """
 
     chosen: Timing
     constant: Timing
+    paper: Timing | None = None
 
 
 def fit_solver_cost(samples: ArrayLike, seconds: ArrayLike) -> SolverCost:
@@ -63,7 +67,8 @@ def time_both_solvers(arms: list[Arm], family: Family, samples: float, **options
         "bins": options.get("bins") or _BINS,
     }
     if constant == options:
-        return Timings(chosen, chosen)
+        paper: dict[str, Any] = options | {"sampling": "track", "stopping": "glr", "bins": None}
+        return Timings(chosen, chosen, time_solver(arms, family, samples, **paper))
     return Timings(chosen, time_solver(arms, family, samples, **constant))
 
 

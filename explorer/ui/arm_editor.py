@@ -69,7 +69,7 @@ class ArmEditor(Form):
         kinds = {kind.title: name for name, kind in KINDS.items()}
         self.kind = self.bind(field("Kind", pmui.Select, options=kinds), self._set_kind)
         self.label = self.bind(field("Name"), self._set_label)
-        self.kind.styles = self.kind.styles | {"flex": "1.5 1 0"}
+        self.kind.styles = self.kind.styles | {"flex": "2.1 1 0"}
         self.fields: dict[str, Any] = {}
         self._parameters, self._summary = row(wrap=True), Note()
         self.add = field("Add an arm", pmui.Button, variant="outlined", on_click=self._add)

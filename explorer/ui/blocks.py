@@ -10,12 +10,16 @@ from panel.custom import Child
 from explorer.ui.component import Component, script
 
 _GAP = "10px"
+_NO_SCROLL_BUTTON = ".scroll-button { display: none; }"  # unseen, but it takes a cell and a gap
 
 
 def stack(*objects: Any, **params: Any) -> pn.Column:
     """Objects one under another, as wide as there is room for."""
     styles = {"gap": _GAP, "min-width": "0"} | params.pop("styles", {})
-    return pn.Column(*objects, sizing_mode="stretch_width", margin=0, styles=styles, **params)
+    sheets = [_NO_SCROLL_BUTTON, *params.pop("stylesheets", [])]
+    return pn.Column(
+        *objects, sizing_mode="stretch_width", margin=0, styles=styles, stylesheets=sheets, **params
+    )
 
 
 def grid(*cards: Any, columns: int = 2, least: int = 340) -> pn.Column:

@@ -93,7 +93,7 @@ class Frame(Component):
     theme_config = param.Dict(doc="Material widgets take their theme from their ancestors.")
 
     _esm = script("frame")
-    _stylesheets: ClassVar[list[Any]] = [asset("frame.css")]
+    _stylesheets: ClassVar[list[Any]] = [*Component._stylesheets, asset("frame.css")]
 
     def __init__(self, state: State) -> None:
         import_views()

@@ -80,11 +80,7 @@ class JobBar(Component):
         if session.loop is None and not session.served:
             job.run()  # a script has no event loop to come back to
             return
-        try:
-            QUEUE.submit(job)
-        except ValueError as error:
-            job.error = str(error)
-            job.announce("failed")
+        QUEUE.submit(job)
 
     def cancel(self) -> None:
         """Stop the job, and keep what it has found."""

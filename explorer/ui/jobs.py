@@ -4,17 +4,15 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import BrokenExecutor, Executor
 from typing import Any
 
-from explorer.studies import pool
 from explorer.ui.session import describe
 
 REPORT_SECONDS = 0.3
 
 
 class Job:
-    """`work(job)` yields items in a thread, and should leave the computing to `job.executor`.
+    """`work(job)` yields items in a thread, and should leave long computing to worker processes.
 
     `report(job)` is called from that thread whenever there is news. It counts as cancelled
     once `unwanted()` is true.
@@ -31,13 +29,6 @@ class Job:
         self.ahead, self.error = 0, ""
         self._work, self._report, self._unwanted = work, report, unwanted
         self._stop = threading.Event()
-        self._executor: Executor | None = None
-
-    @property
-    def executor(self) -> Executor:
-        """The server's worker processes. They start on first use, at a low priority."""
-        self._executor = pool.local_pool(pool.local_cores())
-        return self._executor
 
     def cancelled(self) -> bool:
         if self._unwanted():
@@ -60,14 +51,12 @@ class Job:
                     self.announce("running")
                     reported = time.monotonic()
         except Exception as error:
-            if isinstance(error, BrokenExecutor) and self._executor is not None:
-                pool.discard_pool(self._executor)
             self.error = describe(error)
         self.announce("failed" if self.error else "cancelled" if self.cancelled() else "done")
 
 
 class JobQueue:
-    """Runs `running` jobs at once, lets `waiting` more wait their turn, and refuses the rest."""
+    """Runs `running` jobs at once, lets `waiting` more wait their turn, and fails the rest."""
 
     def __init__(self, running: int = 2, waiting: int = 64) -> None:
         self._free, self._room = running, waiting
@@ -81,7 +70,9 @@ class JobQueue:
                 threading.Thread(target=self._serve, args=(job,), daemon=True).start()
                 return
             if len(self._waiting) >= self._room:
-                raise ValueError("The server's queue is full; try again in a minute.")
+                job.error = "The server's queue is full; try again in a minute."
+                job.announce("failed")
+                return
             job.ahead = len(self._waiting)
             self._waiting.append(job)
             job.announce("queued")

@@ -23,7 +23,7 @@ def messages(state: State) -> pn.Column:
         notes.show("\n".join(state.notes), None, "Dismiss", partial(state.param.update, notes=[]))
         found = state.review.problems if state.review else ()
         for note, problem in zip(problems, found, strict=False):
-            mend = partial(state.param.update, scenario=problem.fixed)
+            mend = partial(state.load, problem.fixed)
             tone = "error" if state.review.solved is None else "warning"
             note.show(problem.text, tone, problem.remedy, mend)
         for note in problems[len(found) :]:

@@ -3,6 +3,7 @@
 import gc
 import sys
 import warnings
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 from urllib.parse import urlencode
@@ -14,7 +15,7 @@ from explorer.data.scenario import Scenario
 from explorer.ui.frame import Frame, import_views, state_from_link
 
 TITLE = "KLinf explorer"
-_LARGEST_MESSAGE = 150 * 2**20
+_EVERY_ADDRESS = ("0.0.0.0", "::", "")
 
 
 @cache
@@ -37,6 +38,15 @@ def app(start: Scenario | None = None) -> Frame:
     return Frame(state_from_link(query, start))
 
 
+def allowed_origins(address: str, port: int, named: Sequence[str] = ()) -> list[str]:
+    """On every address, visitors may know this machine by any name, unless some are `named`."""
+    if address in _EVERY_ADDRESS and not named:
+        return ["*"]
+    hosts = {"localhost", "127.0.0.1", address} - set(_EVERY_ADDRESS)
+    # Bokeh refuses an IPv6 origin.
+    return [*(f"{host}:{port}" for host in sorted(hosts) if ":" not in host), *named]
+
+
 def serve(
     scenario: Scenario | None = None,
     *,
@@ -54,8 +64,6 @@ def serve(
         return app(scenario)
 
     if port:
-        hosts = sorted(f"{host}:{port}" for host in {"localhost", "127.0.0.1", address})
-        options.setdefault("websocket_origin", ["*"] if address == "0.0.0.0" else hosts)
+        options.setdefault("websocket_origin", allowed_origins(address, port))
     _prepare_process()
-    options.setdefault("websocket_max_message_size", _LARGEST_MESSAGE)
     return pn.serve({"/": page}, port=port, address=address, show=show, title=TITLE, **options)

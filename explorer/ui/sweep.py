@@ -70,6 +70,7 @@ class Sweep(param.Parameterized):
             total=runs * len(values),
             on_items=self._receive,
             on_end=lambda _: self._fill(self._found),
+            unit=f"runs, {runs:,} at each point",
         )
 
     def _receive(self, found: list[Any]) -> None:

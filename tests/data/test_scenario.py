@@ -157,7 +157,7 @@ def test_the_trap_catches_the_gaussian_rule_alone():
 @pytest.mark.parametrize(
     ("scenario", "words", "solvable"),
     [
-        (Scenario(B=5), "Arm 1 has E|X|^2 = 7.03", True),
+        (Scenario(B=5), "Arm 1 has E|X|² = 7.03", True),
         (
             PRESETS["infinite-variance"].scenario.replace(eps=1, max_samples=10**8),
             "infinite",

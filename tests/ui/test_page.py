@@ -35,7 +35,7 @@ def test_settings_remedies_clicks_and_downloads(visit):
     v.see("0.01215")
     v.see("delta must lie strictly between 0 and 1, not 7")
     v.enter("B", 5)
-    v.see("Arm 1 has E|X|^2 = 7.03")
+    v.see("Arm 1 has E|X|² = 7.03")
     v.page.get_by_role("button", name="Set B = 7.8").click()
     v.until(lambda: v.page.url.endswith("?B=7.8&seed=3"))
     v.enter("scale", "wide")

@@ -8,6 +8,7 @@ import time
 
 import pytest
 
+from explorer.studies.pool import local_cores, local_pool
 from explorer.ui.job_bar import JobBar
 from explorer.ui.jobs import Job, JobQueue
 from explorer.ui.session import Latest, Session
@@ -67,8 +68,8 @@ def test_the_queue_is_bounded_and_keeps_its_order():
     queue, jobs = JobQueue(running=1, waiting=2), [Job(endless, id) for _ in range(4)]
     for job in jobs[:3]:
         queue.submit(job)
-    with pytest.raises(ValueError, match="queue is full"):
-        queue.submit(jobs[3])
+    queue.submit(jobs[3])
+    assert (jobs[3].status, "queue is full" in jobs[3].error) == ("failed", True)
     assert [(job.status, job.ahead) for job in jobs[1:3]] == [("queued", 0), ("queued", 1)]
     queue.cancel(jobs[1])
     assert (jobs[1].status, jobs[2].ahead) == ("cancelled", 0)
@@ -108,6 +109,4 @@ def test_a_failed_job_says_why():
 
 @pytest.mark.skipif(not hasattr(os, "nice"), reason="this system has no nice()")
 def test_heavy_work_runs_in_another_process_at_a_lower_priority():
-    job = Job(lambda job: [job.executor.submit(os.nice, 0).result()], id)
-    job.run()
-    assert job.items[0] > os.nice(0) or os.nice(0) == 19
+    assert local_pool(local_cores()).submit(os.nice, 0).result() > os.nice(0) or os.nice(0) == 19

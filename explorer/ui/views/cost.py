@@ -10,7 +10,7 @@ import param
 from explorer.data.solution import Solved
 from explorer.plots import cost as plots
 from explorer.plots.captioned import duration, rounded
-from explorer.studies import AUTHORS_SOLVER, CostModel, batch_sizes, proxy_samples
+from explorer.studies import AUTHORS_SOLVER, CostModel, SolverCost, batch_sizes, proxy_samples
 from explorer.studies.chunks import Abandoned, pulse_of
 from explorer.studies.cost import telling_price
 from explorer.studies.timing import Timings, time_both_solvers, timed_length
@@ -73,9 +73,7 @@ class Cost(View):
         if not math.isfinite(samples) or (self.constants == "machine" and self.timings is None):
             return None
         solver = AUTHORS_SOLVER if self.constants == "authors" else self.timings.chosen.solver
-        return CostModel(
-            samples, self.c1 or telling_price(solved.predicted_samples, solver), solver
-        )
+        return CostModel(samples, self.c1 or _automatic_price(solved, solver), solver)
 
     def _show_costs(self) -> None:
         model, solved = self.model, self.state.solved
@@ -105,7 +103,7 @@ class Cost(View):
             self._wait(self.solver_time, self.best_size)
             return
         own_price = self.c1 if self.constants == "machine" else 0
-        price = own_price or telling_price(solved.predicted_samples, timings.chosen.solver)
+        price = own_price or _automatic_price(solved, timings.chosen.solver)
         self.solver_time.show(*plots.solver_time(timings, look))
         self.best_size.show(*plots.best_batch_size(solved, timings, price, look))
 
@@ -141,11 +139,19 @@ class Cost(View):
         elif job is self._timing_job and job.error:
             self._timed = None
             self.complain(job.error)
+            for chart in self.charts:
+                if chart.plot is None:
+                    chart.clear("The solver could not be timed.")
 
     def _stop_timing(self) -> None:
         job, self._timing_job = self._timing_job, None
         if job is not None:
             _timer.cancel(job)
+
+
+def _automatic_price(solved: Solved, solver: SolverCost) -> float:
+    """Set by the paper's run length, so that another stopping rule is judged at the same price."""
+    return telling_price(solved.plan.predicted_samples(solved.scenario.delta), solver)
 
 
 def _sizes(solved: Solved) -> list[int]:

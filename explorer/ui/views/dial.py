@@ -42,9 +42,7 @@ class Choice(_Control):
 
 
 def arm_options(names: Sequence[str]) -> dict[str, int]:
-    """Names, numbered if two are alike."""
-    alike = len(set(names)) < len(names)
-    return {f"{i + 1}: {name}" if alike else name: i for i, name in enumerate(names)}
+    return {name: index for index, name in enumerate(names)}
 
 
 class Dial(_Control):
@@ -92,10 +90,10 @@ class Dial(_Control):
             value = float(text.replace("−", "-"))
         except ValueError:
             value = math.nan
-        if not abs(value) <= 1e100 or (self._log and value <= 0):
-            wanted = "a positive number" if self._log else "a number"
+        if not abs(value) <= 1e100 or (self._log and value < 1e-100):
+            least = "1e-100" if self._log else "-1e100"
             self._complain(
-                f"{self._label} must be {wanted} of size up to 1e100, not {text[:40]!r}."
+                f"{self._label} must be a number from {least} to 1e100, not {text[:40]!r}."
             )
             return
         try:

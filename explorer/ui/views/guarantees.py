@@ -9,6 +9,7 @@ from explorer.algorithm import STOPPING_RULES
 from explorer.data.solution import Solved
 from explorer.plots import guarantees as plots
 from explorer.plots.captioned import rounded
+from explorer.plots.scales import count
 from explorer.studies import concentration_paths, guarantee_table, summarise
 from explorer.studies.concentration import Paths, path_length
 from explorer.studies.guarantees import deltas_with
@@ -56,10 +57,10 @@ class Guarantees(View):
         self.tiles.show(
             (
                 f"Lower bound at δ = {rounded(delta)}",
-                rounded(solved.plan.lower_bound(delta)),
+                count(solved.plan.lower_bound(delta)),
                 "samples",
             ),
-            ("Mean samples", mean, f"predicted {rounded(solved.predicted_samples)}"),
+            ("Mean samples", mean, f"predicted {count(solved.predicted_samples)}"),
             ("Wrong arm", wrong, of_runs),
             ("Hit the cap", capped, of_runs),
         )

@@ -109,7 +109,7 @@ def _draw(
     return (
         _Drawn(drawing.plot(fit), _caption(fit, name, int(counts[selected])), table),
         _Drawn(
-            kappa.kappa_plot(fit, look, selected),
+            kappa.kappa_plot(fit, look, selected, narrow=True),
             kappa.kappa_caption(fit, name),
             partial(kappa.kappa_table, fit),
         ),

@@ -76,11 +76,7 @@ class Haul:
 
     def _queue(self) -> None:
         self._job = job = Job(self._work, lambda job: self._session.soon(lambda: self._hear(job)))
-        try:
-            QUEUE.submit(job)
-        except ValueError as error:
-            job.error = str(error)
-            job.announce("failed")
+        QUEUE.submit(job)
 
     def _work(self, job: Job) -> Iterator[None]:
         end = time.monotonic() + _TURN

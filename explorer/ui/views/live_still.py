@@ -27,7 +27,7 @@ def remedy(state: State, trace: Trace) -> tuple[str, Callable[[], object] | None
     if trace.refuted or (capped and not trace.solved.plan.value):
         for problem in state.review.problems:
             if problem.remedy:
-                return problem.remedy, partial(setattr, state, "scenario", problem.fixed)
+                return problem.remedy, partial(state.load, problem.fixed)
     elif capped and cap < MOST_SAMPLES:
         raised = min(4 * cap, MOST_SAMPLES)
         return f"Raise the cap to {raised:,}", partial(state.change, max_samples=raised)

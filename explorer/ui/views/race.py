@@ -26,6 +26,7 @@ _PREVIEW, _SLICE, _BREATH, _NEWS = 1.0, 0.02, 0.002, 0.2  # seconds
 _MOST_RUNS = 5000
 _PICKED = {"Mixture †": "mixture", "The paper's Z": "glr"}
 _KEY = "Methods († not the paper's; ‡ not the paper's, and no guarantee here)"
+_NO_STEPPERS = ".MuiInputAdornment-root { display: none; }"  # they have no accessible name
 _EQUATIONS = [
     r"\text{The paper's: } Z(n)\ge\beta(n,\delta)\qquad \text{Mixture: } "
     r"\min_{j\ne b}\min_x L_b(x)\,U_j(x+\tau)\ge\frac{K-1}{\delta}",
@@ -90,9 +91,10 @@ class Race(View):
         options = solved.scenario.options() | {"seed": solved.scenario.seed}
         rows = partial(compare_rows, solved.arms, solved.family, cases(self._entrants), self.runs)
         self.bar.start(
-            lambda job: rows(executor=job.executor, cancelled=job.cancelled, **options),
+            lambda job: rows(cancelled=job.cancelled, **options),
             total=self.runs * len(self._entrants),
             on_items=self._take_rows,
+            unit=f"runs, {self.runs:,} of each method",
         )
 
     def cancel(self) -> None:
@@ -132,15 +134,20 @@ class Race(View):
         super().close()
 
     def _controls(self) -> list[Any]:
-        marks = {"paper": "", "gaussian": " ‡"}
-        options = {words.NAMES[name] + marks.get(name, " †"): name for name in METHODS}
+        options = {words.NAMES[name] + words.mark(name): name for name in METHODS}
         widgets = {
             "methods": compact(pmui.CheckBoxGroup, options=options, inline=True, label=_KEY),
             "stopping": compact(
                 pmui.Select, options=_PICKED, label="Top-two, uniform, oracle stop by", width=210
             ),
             "runs": compact(
-                pmui.IntInput, label="Runs", value=self.runs, start=1, end=_MOST_RUNS, width=160
+                pmui.IntInput,
+                label="Runs",
+                value=self.runs,
+                start=1,
+                end=_MOST_RUNS,
+                width=90,
+                stylesheets=[_NO_STEPPERS],
             ),
         }
         for name, widget in widgets.items():
