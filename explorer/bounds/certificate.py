@@ -11,7 +11,7 @@ def duality_gap(z: Floats, a: Floats, eta: Floats, kappa: Floats, x: float, eps:
     """KL(η, κ') − Σ η·log(η/κ) for a feasible κ' next to κ, in standard units, upper side.
 
     κ misses its three constraints by rounding, or by more if the solver failed. Any mending of it
-    bounds KLinf from above, so the cheaper of two is taken.
+    bounds KLinf from above, so the cheapest of a few is taken.
     """
     gap = _cost_of_mixing(z, a, kappa, x, eps)
     far, over = int(a.argmax()), float((kappa * (a - 1)).sum())
@@ -21,7 +21,26 @@ def duality_gap(z: Floats, a: Floats, eta: Floats, kappa: Floats, x: float, eps:
         shaved[far] -= cut
         cost = -eta[far] * math.log1p(-cut / kappa[far])
         gap = min(gap, cost + _cost_of_mixing(z, a, shaved, x, eps))
+    if eps:
+        gap = min(gap, *(_cost_of_sliding(z, a, eta, kappa, x, eps, f) for f in (0.5, 1e-2, 1e-4)))
     return max(float(gap), 0.0)
+
+
+def _cost_of_sliding(
+    z: Floats, a: Floats, eta: Floats, kappa: Floats, x: float, eps: float, share: float
+) -> float:
+    """Slide a share of the spike until the moment is met. The dual is flat there, so a spike that
+    is slightly out of place costs only the square of its error."""
+    spike = int(((kappa - eta) * (1 + a)).argmax())
+    mass, over = share * float(kappa[spike]), float((kappa * (a - 1)).sum())
+    if not abs(over) < mass * a[spike]:
+        return math.inf
+    power = a[spike] - over / mass
+    place = math.copysign(power ** (1 / (1 + eps)), z[spike])
+    slid = np.append(kappa, mass)
+    slid[spike] -= mass
+    cost = -eta[spike] * math.log1p(-share)
+    return float(cost + _cost_of_mixing(np.append(z, place), np.append(a, power), slid, x, eps))
 
 
 def _cost_of_mixing(z: Floats, a: Floats, kappa: Floats, x: float, eps: float) -> float:

@@ -75,6 +75,7 @@ def _has_settled(before: float, found: Solution, family: Family) -> bool:
     reach = half_width(found, eps) if eps else 0.0
     # Nodes near a far centre are rounded, and y magnifies that by about its own size.
     rounding = 1e-15 * abs(centre) / radius * max(found.y, 1.0) / min(eps or 1.0, 1.0)
+    rounding += 1e-15 * found.bend  # next to the mean, y also follows the rounding of that mean
     return abs(found.y - before) <= max(reach, (100 * FINEST + rounding) * found.y)
 
 

@@ -134,7 +134,7 @@ def test_tied_leaders_share_the_weight_until_a_tolerance_parts_them():
 
 
 def test_arms_that_break_the_class_are_named():
-    with pytest.warns(ex.OutsideClassWarning, match=r"arms\[1\] has E\|X\|\^2 = 16, above B = 9"):
+    with pytest.warns(ex.OutsideClassWarning, match=r"arms\[1\] has E\|X\|² = 16, above B = 9"):
         ex.optimal_allocation([[1], [4]], ex.MomentClass(1, 9))
     with pytest.raises(ValueError, match="no finite mean"):
         ex.optimal_allocation([[1], ex.pareto(1)], ex.MomentClass(1, 9))

@@ -130,3 +130,29 @@ def test_a_uniform_arm_in_the_bounded_class_has_a_closed_form():
     assert np.log(high / low) / lam == pytest.approx(1, rel=1e-10)
     exact = (high * np.log(high) - low * np.log(low)) / lam - 1
     assert (fit.value, fit.atom) == (pytest.approx(exact, rel=1e-10), None)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("scale", [1.875, 1.5, 1.25, 0.75])
+def test_next_to_the_mean_the_value_follows_its_quadratic_limit(scale):
+    arm = ex.pareto(4, scale)
+    # On the boundary the dual is λ·gap − λ²·(variance/2 + spare moment/4), to second order.
+    spread = 2 * (arm.moment(2) - arm.mean**2) + (9 - arm.moment(2))
+    for gap in [0, *np.spacing(arm.mean) * np.arange(1, 5), 1e-14, 1e-12, 1e-10, 1e-8]:
+        fit = ex.klinf_upper(arm, arm.mean + gap, PAPER)
+        assert fit.converged, gap
+        assert np.sqrt(fit.value * spread) == pytest.approx(gap, rel=1e-6, abs=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("shape", "eps", "bound", "x"),
+    [
+        (stats.expon(), 1, 63.391, 3.1164),
+        (stats.gamma(0.5), 1, 15, 1.1618950038622502),
+        (stats.lognorm(1), 0.1, 17.831, 9.0738),
+        (stats.pareto(2.5), 1, 20.059, 5 / 3 + 2.578e-7),
+    ],
+)
+def test_a_spike_almost_too_narrow_for_floats_is_still_proved(shape, eps, bound, x):
+    arm, family = ex.from_scipy(shape), ex.MomentClass(eps, bound)
+    assert all(ex.klinf_upper(arm, x * (1 + k * 1e-9), family).converged for k in range(20))

@@ -74,7 +74,7 @@ def test_a_hidden_view_catches_up_once_and_in_the_same_figure():
 
 def test_a_view_that_cannot_be_built_says_so(monkeypatch):
     monkeypatch.setitem(VIEWS, "geometry", ("Geometry", "missing", "Geometry"))
-    assert "could not be built" in ui.page().main[-1].text
+    assert "could not be built" in ui.page().main[-1].body[0].text
 
 
 def test_a_link_sets_the_tab_and_the_theme_and_names_what_is_wrong():

@@ -169,7 +169,8 @@ def solve(sample: Sample, x: float, theta: float, lift: float, tol: float) -> So
             settled = True
             continue
         previous = at
-        if abs(newton) < _POLISHED * scale:
+        # Next to a pole the stiffness cancels, and a small move may still be a tenth out.
+        if abs(newton) < _POLISHED * scale and abs(newton) * sums.vv < 10.0 * scale * stiffness:
             at, settled = at + newton, True
         else:
             bracket, at = advance(bracket, at, miss < 0.0, newton)
