@@ -34,6 +34,13 @@ def _probe_seconds(visitor: Visitor, key: str) -> float:
     return statistics.median(timings)
 
 
+def _wait_for_rest(server: Server) -> None:
+    """A page's plots arrive in several frames, so only the server can show that all are drawn."""
+    process = psutil.Process(server.process.pid)
+    while process.cpu_percent(interval=0.3) > 20:
+        pass
+
+
 def under_load() -> list[Ratio]:
     with Server() as server, chromium() as browser, Hall() as hall:
         watcher = Visitor(browser, server.url).open()
@@ -46,6 +53,7 @@ def under_load() -> list[Ratio]:
         queries += [""] * (VISITORS - len(queries))
         start = time.perf_counter()
         guests = hall.run(*(Guest().join(server.url, query) for query in queries))
+        _wait_for_rest(server)
         joining = time.perf_counter() - start
 
         sweeper, *players = working = guests[: 1 + PLAYERS]
@@ -78,6 +86,7 @@ def over_many_visits() -> Ratio:
     with Server("apps/explorer.py", *expiry) as server, Hall() as hall:
         for tab in itertools.islice(tabs, VISITS):
             (guest,) = hall.run(Guest().join(server.url, f"tab={tab}"))
+            _wait_for_rest(server)
             if tab == "live":
                 hall.run(guest.tell("Transport", {"do": "toggle"}))
                 time.sleep(0.5)

@@ -78,7 +78,7 @@ def discard_pool(broken: Executor) -> None:
 def _settle_in(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     if hasattr(os, "nice"):
-        os.nice(4)  # a page served from this machine comes first
+        os.nice(10)  # a page served from this machine comes first
     threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
 
 

@@ -11,6 +11,7 @@ import holoviews as hv
 import numpy as np
 from bokeh.document import Document
 from bokeh.models import Range1d
+from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 from holoviews.core.data import disable_pipeline
 
 from explorer.ui.structure import Layer, Outline, outline
@@ -33,6 +34,10 @@ class Canvas:
         self.figure.update(sizing_mode="stretch_both", margin=0, output_backend="canvas")
         # Bokeh does not repaint its outermost pixel, which would keep the old theme's colour.
         self.figure.stylesheets.append(".bk-Canvas { clip-path: inset(2px); }")
+        # Nothing is ever selected or muted, and these would be half of the models to send.
+        for drawn in self.figure.renderers:
+            if isinstance(drawn, GlyphRenderer):
+                drawn.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
         self._subplots = list(self._plot.subplots.values())
         # HoloViews skips some empty layers, and cannot fill them in later.
         self._streams = self._outline.streams and len(self._subplots) == len(self._outline.layers)

@@ -28,6 +28,12 @@ class Component(JSComponent):
     def __init__(self, **params: Any) -> None:
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width"} | params)
 
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
+        # At each change Panel would tag every model below, plots and all. Children tag their own.
+        if (tag := f"__ref:{ref}") not in props.tags:
+            props.tags.append(tag)
+
     def _render_mimebundle(self, model: Any, doc: Any, *args: Any, **options: Any) -> Any:
         # In a notebook Panel inlines each stylesheet in turn, and Bokeh then revisits every model.
         if pn.config.inline:

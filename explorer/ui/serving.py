@@ -27,7 +27,7 @@ def _prepare_process() -> None:
     gc.freeze()
     # A thread that lets go of the interpreter, as the event loop does at each write and the solver
     # at each call, waits this long to get it back from a busy one. Python's 5 ms add up to seconds.
-    sys.setswitchinterval(2e-4)
+    sys.setswitchinterval(3e-4)
 
 
 def app(start: Scenario | None = None) -> Frame:

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import logging
 import threading
+import weakref
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
@@ -13,6 +14,7 @@ from panel.io.state import set_curdoc
 
 log = logging.getLogger("explorer")
 _threads = ThreadPoolExecutor(8, thread_name_prefix="explorer-quick")
+_busy_lanes: "weakref.WeakSet[Latest]" = weakref.WeakSet()
 
 
 def describe(error: BaseException) -> str:
@@ -48,6 +50,10 @@ class Session:
     def gone(self) -> bool:
         """Whether the tab has closed. Bokeh ends the session only some 30 seconds later."""
         return self.closed or (self._has_connected and not self._connected)
+
+    def others_wait(self) -> bool:
+        """Whether another visitor's quick work is under way."""
+        return any(lane.session is not self and not lane.session.closed for lane in _busy_lanes)
 
     @property
     def _connected(self) -> bool:
@@ -105,7 +111,7 @@ class Latest:
     def __init__(
         self, session: Session, on_error: Callable[[str], object], threads: Executor = _threads
     ) -> None:
-        self._session, self._on_error, self._threads = session, on_error, threads
+        self.session, self._on_error, self._threads = session, on_error, threads
         self._waiting: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
         self._wanted = self.busy = False
 
@@ -123,7 +129,7 @@ class Latest:
         self._waiting, self._wanted = None, False
 
     def _start(self) -> None:
-        if self._waiting is None or self._session.closed:
+        if self._waiting is None or self.session.closed:
             return
         (compute, apply), self._waiting = self._waiting, None
         self._wanted = self.busy = True
@@ -133,9 +139,10 @@ class Latest:
                 outcome = apply, compute()
             except Exception as error:
                 outcome = self._on_error, describe(error)
-            self._session.soon(lambda: self._finish(*outcome))
+            self.session.soon(lambda: self._finish(*outcome))
 
-        if self._session.served:
+        if self.session.served:
+            _busy_lanes.add(self)
             self._threads.submit(work)
         else:
             work()
@@ -146,4 +153,5 @@ class Latest:
                 apply(result)
         finally:
             self.busy = False
+            _busy_lanes.discard(self)
             self._start()

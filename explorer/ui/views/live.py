@@ -18,7 +18,7 @@ from explorer.ui.blocks import Note, Tiles, grid, stack
 from explorer.ui.session import describe
 from explorer.ui.views.live_formulas import live_formulas
 from explorer.ui.views.live_geometry import EmpiricalGeometry
-from explorer.ui.views.live_pacing import STAGE, Haul
+from explorer.ui.views.live_pacing import SHORTEST_FRAME, STAGE, Haul
 from explorer.ui.views.live_still import Still, make_still, remedy
 from explorer.ui.views.live_transport import Transport
 
@@ -223,21 +223,24 @@ class LiveRun(View):
         while not self.state.session.gone():
             rate = self._batches_per_second()
             next_batch = min((int(place) + 1 - place) / rate, _LONGEST_WAIT)
-            await asyncio.sleep(then + max(next_batch, STAGE.frame_seconds) - time.monotonic())
-            STAGE.count_frame()
-            now = time.monotonic()
-            seconds = STAGE.slice_seconds(now - then)
-            place, then = place + rate * (now - then), now
-            self._goal = int(place)
-            frame, fits = await asyncio.to_thread(
-                _both, self._framer(seconds), self.geometry.prepare(recording, sparing=True)
-            )
-            place = min(place, frame.trace.computed + 1)  # no debt builds up if batches are slow
-            await self.drawn()
-            if frame.trace.at_end:
-                self._task, self._goal = None, frame.trace.batch
-            self._show(frame)
-            self.geometry.show(fits)
+            await asyncio.sleep(then + max(next_batch, SHORTEST_FRAME) - time.monotonic())
+            if crowded := STAGE.crowded:
+                await self.drawn()  # not in its turn, which a slow browser would hold up
+            async with STAGE.turn(self.state.session):
+                now = time.monotonic()
+                seconds = STAGE.slice_seconds(now - then)
+                place, then = place + rate * (now - then), now
+                self._goal = int(place)
+                frame, fits = await asyncio.to_thread(
+                    _both, self._framer(seconds), self.geometry.prepare(recording, sparing=True)
+                )
+                place = min(place, frame.trace.computed + 1)  # slow batches build up no debt
+                if not crowded:
+                    await self.drawn()
+                if frame.trace.at_end:
+                    self._task, self._goal = None, frame.trace.batch
+                self._show(frame)
+                self.geometry.show(fits)
             if frame.trace.at_end:
                 self.geometry.follow(recording, frame.trace)
                 return

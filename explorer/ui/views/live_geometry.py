@@ -20,7 +20,7 @@ from explorer.ui.views.live_pacing import STAGE
 
 _POINTS = 14
 # While the run moves, they rest for a time between frames, and longer when they are slow to solve.
-_LEAST_REST, _REST_PER_SECOND = 0.3, 8
+_LEAST_REST, _CROWDED_REST, _REST_PER_SECOND = 0.3, 2.0, 8
 
 
 class _Drawn(NamedTuple):
@@ -69,7 +69,7 @@ class EmpiricalGeometry:
         """Reads the state now, and returns the work that a thread can do with it."""
         state = self._state
         arm, x, look = min(state.arm, len(recording.solved.arms) - 1), state.probe, state.look
-        least_rest = max(_LEAST_REST, 3 * STAGE.frame_seconds)
+        least_rest = _CROWDED_REST if STAGE.crowded else _LEAST_REST
 
         def work(trace: Trace) -> tuple[_Drawn, ...]:
             if sparing and time.monotonic() < self._rested:

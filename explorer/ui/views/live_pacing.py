@@ -1,48 +1,53 @@
-"""How live runs share the server: a frame rate for those playing, and turns for long finishes."""
+"""How live runs share the server: turns for their frames, and for long finishes."""
 
+import asyncio
 import contextlib
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 
 from explorer.studies.recording import Recording
 from explorer.ui.jobs import QUEUE, Job
 from explorer.ui.session import Session
 
-_SHORTEST_FRAME = 1 / 60
-_DEAREST_FRAME = 0.05  # any more is taken to be other work
-_WAIT_PER_RIVAL = 3.5  # frame costs, so that a class of players takes under a third of the time
+SHORTEST_FRAME = 1 / 60
+_LONGEST_COURTESY = 0.2  # seconds that a frame waits for other visitors' quick work
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.02, 0.1
 _SLICE, _BREATH, _TURN = 0.02, 0.002, 3.0
 
 
 class Stage:
-    """Counts the runs that are playing. They all draw on one event loop, so each slows down as
-    others join, which leaves the loop free for visitors who are not playing."""
+    """The runs that are playing. They share one interpreter with every visitor, so they make their
+    frames one at a time, and let go first whoever is waiting for an answer."""
 
     def __init__(self) -> None:
-        self._playing, self._cost, self._clock = 0, _DEAREST_FRAME, 0.0
+        self._playing, self._floor = 0, asyncio.Lock()
+
+    @property
+    def crowded(self) -> bool:
+        return self._playing > 1
 
     @contextlib.contextmanager
     def join(self) -> Iterator[None]:
+        if not self._playing:
+            self._floor = asyncio.Lock()  # a lock belongs to one event loop
         self._playing += 1
         try:
             yield
         finally:
             self._playing -= 1
 
-    def count_frame(self) -> None:
-        """Learn what a frame costs this machine, from the processor time since anyone's last."""
-        before, self._clock = self._clock, time.process_time()
-        self._cost += 0.1 * (min(self._clock - before, _DEAREST_FRAME) - self._cost)
+    @contextlib.asynccontextmanager
+    async def turn(self, session: Session) -> AsyncIterator[None]:
+        async with self._floor:
+            patience = time.monotonic() + _LONGEST_COURTESY
+            while session.others_wait() and time.monotonic() < patience:
+                await asyncio.sleep(0.01)
+            yield
 
     def slice_seconds(self, since_last_frame: float) -> float:
         """How long a frame may compute: longer if the browser is slow, and the server free."""
-        share = 0.5 * since_last_frame if self._playing == 1 else 0.0
+        share = 0.0 if self.crowded else 0.5 * since_last_frame
         return min(max(share, _SHORTEST_SLICE), _LONGEST_SLICE)
-
-    @property
-    def frame_seconds(self) -> float:
-        return _SHORTEST_FRAME + _WAIT_PER_RIVAL * self._cost * max(self._playing - 1, 0)
 
 
 STAGE = Stage()
