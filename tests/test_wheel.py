@@ -60,6 +60,15 @@ def install(home):
     return scripts / "klinf-explorer", packages / "explorer"
 
 
+def check_formulas(visitor):
+    """Those of the open tab are typeset, with no mistake in their TeX."""
+    visitor.see("Formula and symbols").click()
+    visitor.page.locator("mjx-container").locator("visible=true").first.wait_for()
+    assert not visitor.page.locator(
+        "[data-mjx-error], mjx-merror, mjx-container [mathcolor=red]"
+    ).count()
+
+
 # One test, since each pytest-xdist worker that met a fixture would install again.
 def test_the_installed_wheel_works_from_any_folder(browser, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -79,14 +88,18 @@ def test_the_installed_wheel_works_from_any_folder(browser, tmp_path, monkeypatc
         contextlib.closing(Visitor(browser, server.url)) as visitor,
     ):
         visitor.open().see("0.01215")
+        check_formulas(visitor)
         for name, text in SHOWN.items():
             visitor.open_tab(VIEWS[name][0])
             visitor.see(text)
+            if name != "lessons":
+                check_formulas(visitor)
         for lesson in load_lessons().lessons:
             visitor.see(lesson.title)
         visitor.open_tab("Your data")
         for name, verdict in VERDICTS.items():
             visitor.page.get_by_role("button", name=EXAMPLES[name].title).click()
             visitor.see(verdict)
+        check_formulas(visitor)
         assert not visitor.faults
         assert not server.errors()

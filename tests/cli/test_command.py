@@ -6,12 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from bokeh.server.util import create_hosts_allowlist
 
 import explorer as ex
 from explorer.cli import main
 from explorer.data.presets import PRESETS
 from explorer.data.scenario import ArmSpec, Scenario
 from explorer.data.scenario_formats import to_json
+from explorer.ui.serving import allowed_origins
 from tests.browser import ROOT, CommandServer, Visitor
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -162,6 +164,15 @@ def test_simulate_sends_its_runs_to_a_scheduler():
         assert main(["simulate", "easy.json", "--runs=6", "--scheduler", address]) == 0
         assert cluster.workers[0].state.executed_count > 0
     pd.testing.assert_frame_equal(outcomes(), expected)
+
+
+@pytest.mark.parametrize(
+    ("address", "named", "more"),
+    [("::1", [], []), ("10.0.0.7", [], ["10.0.0.7:80"]), ("0.0.0.0", ["hall:443"], ["hall:443"])],
+)
+def test_browsers_may_come_by_this_machines_names(address, named, more):
+    origins = create_hosts_allowlist(allowed_origins(address, 80, named), 80)
+    assert set(origins) == {"localhost:80", "127.0.0.1:80", *more}
 
 
 def test_a_port_in_use_is_named(capsys):

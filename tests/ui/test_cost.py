@@ -38,6 +38,13 @@ def test_runs_outlive_a_change_of_batch_size_and_no_other_change():
     assert view.by_size.table()["cost"].isna().all()
 
 
+def test_with_bins_the_papers_rules_are_still_the_comparison():
+    view = ui.view("cost", ui.State(PAPER.replace(stopping="mixture", bins=32)))
+    assert "with the paper's rules" in view.solver_time.caption
+    assert view.timings.chosen is view.timings.constant
+    assert view.timings.paper is not None
+
+
 def test_a_tie_has_no_cost_until_there_is_a_tolerance():
     view = ui.view("cost", ui.State(PRESETS["tied-leaders"].scenario))
     assert view.sweep.bar.disabled

@@ -12,6 +12,7 @@ from explorer.studies import AUTHORS_SOLVER, CostModel, concentration_paths
 from explorer.studies.concentration import path_length
 from explorer.studies.impossibility import impostor
 from explorer.studies.race import race
+from explorer.ui.frame import state_from_link
 from explorer.ui.job_bar import JobBar
 from explorer.ui.views import VIEWS
 
@@ -146,6 +147,7 @@ def test_the_numbers_of_the_gaussian_rule():
         ("speed = 2", "shown = false", "'shown'"),
         ("speed = 2", "arm = 5", "arm must be at most 4"),
         ("speed = 2", "probe = 2", "probe must lie"),
+        ("speed = 2", 'plots = "Evidence"', "plots must be a list"),
         ('"play"', '"close"', "action must be"),
     ],
 )
@@ -193,7 +195,10 @@ def test_every_view_builds_and_every_lesson_is_revealed_on_the_page(started):
         shown = view.answering
         for name, value in lesson.settings.items():
             assert getattr(shown if name in shown.param else shown.sweep, name) == value
-        assert shown.charts[0].plot is not None
+        large = [chart for chart in shown.charts if chart.card.visible]
+        assert {chart.name for chart in large} == set(lesson.plots)
+        assert large[0].plot is not None
+        assert not state.notes
     state.change(delta=0.2)
     assert state.explanation is None
     for name in VIEWS:
@@ -220,12 +225,45 @@ def test_the_manuals_lesson_plays_below_its_question_when_alone(folder):
     assert math.fsum(state.plan.weights[:2]) > 0.5
 
 
+def test_a_plot_that_the_view_lacks_is_named_and_the_rest_are_shown(folder):
+    (folder / "odd.toml").write_text(
+        f'{EXAMPLE}plots = ["Pie"]'.replace("live", "geometry", 1).replace(
+            'speed = 2\naction = "play"\n', ""
+        ),
+        encoding="utf-8",
+    )
+    view = ui.view("lessons", ui.State(lesson=6))
+    view.reveal()
+    [note] = view.state.notes
+    assert "'Pie'" in note
+    assert "Dual region" in note
+    assert all(chart.card.visible for chart in view.answering.charts)
+
+
+@pytest.mark.parametrize(("text", "named"), [("0", "at least 1"), ("x", "'x'"), ("7", "lesson 7")])
+def test_a_bad_lesson_in_a_link_is_named_and_the_rest_is_kept(text, named):
+    state = state_from_link(f"lesson={text}&seed=5")
+    ui.view("lessons", state)
+    [note] = state.notes
+    assert named in note
+    assert (state.lesson, state.scenario.seed) == (None, 5)
+
+
 def test_a_student_predicts_and_sees_the_answer(visit):
-    v = visit("tab=lessons")
+    v = visit("lesson=1")
     v.page.get_by_role("button", name="2. The extra atom").click()
+    v.until(lambda: v.page.url.endswith("lesson=2"))
     v.page.get_by_label("Both rewards shift up").check()
     v.page.get_by_role("button", name="Reveal the answer").click()
     v.caption("nearest κ*").get_by_text("73.9").wait_for()
     v.see("Not this time")
     v.page.get_by_role("button", name="Back to the lesson").click()
     v.see("✗ your choice")
+
+    v.open_tab("Geometry")
+    v.page.get_by_role("button", name="Show all plots").locator("visible=true").first.click()
+    v.page.get_by_label("Enlarge Dual region").click()
+    v.caption("nearest κ*").wait_for(state="hidden")
+    v.open_tab("Lessons")
+    v.page.get_by_role("button", name="Next lesson").locator("visible=true").click()
+    v.until(lambda: v.page.url.endswith("lesson=3"))

@@ -82,6 +82,7 @@ def test_verdicts_and_warnings(scenario, verdict, warning, remedy):
     assert view.warning.visible == bool(warning)
     assert remedy in view.warning.action
     assert not view._error.text
+    assert ("with B refuted" in view.means.caption) == ("refute" in warning)
     assert not re.search(r"\b(nan|inf)\b", " ".join(chart.caption for chart in view.charts))
 
 

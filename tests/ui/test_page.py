@@ -87,6 +87,9 @@ def test_keys_themes_and_a_phone(visit):
     v.page.keyboard.press("Space")
     v.page.keyboard.press("ArrowRight")
     assert v.see("step_key").inner_text() == "keys: play_key step_key"
+    v.enter("seed", 0)
+    v.page.keyboard.press("Space")  # the field only kept the focus
+    v.see("step_key play_key")
     v.page.get_by_label("Projector mode").click()
     v.until(lambda: v.page.url.endswith("&tab=live&theme=dark&projector=true"))
 

@@ -12,6 +12,7 @@ from explorer.studies.pool import local_cores, local_pool
 from explorer.ui.job_bar import JobBar
 from explorer.ui.jobs import Job, JobQueue
 from explorer.ui.session import Latest, Session
+from explorer.ui.views import live_pacing
 
 
 async def until(condition):
@@ -54,6 +55,22 @@ def test_only_the_newest_request_is_computed_and_applied_on_the_loop(interim, ex
     asyncio.run(scene())
     assert computed == [(0, False), (3, False)]
     assert applied == [(number, True) for number in expected]
+
+
+def test_a_playing_run_lets_another_visitors_quick_work_go_first(monkeypatch):
+    monkeypatch.setattr(live_pacing, "_LONGEST_COURTESY", 60)
+    order, gate = [], threading.Event()
+
+    async def scene():
+        stage, player, prober = live_pacing.Stage(), threaded_session(), threaded_session()
+        Latest(prober, pytest.fail).submit(gate.wait, lambda _: order.append("answer"))
+        asyncio.get_running_loop().call_later(0.05, gate.set)
+        for session, frame in ((prober, "own frame"), (player, "other's frame")):
+            async with stage.turn(session):
+                order.append(frame)
+
+    asyncio.run(scene())
+    assert order == ["own frame", "answer", "other's frame"]
 
 
 def test_a_failure_is_reported_and_the_lane_goes_on():
