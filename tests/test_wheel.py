@@ -72,7 +72,7 @@ def check_formulas(visitor):
 # One test, since each pytest-xdist worker that met a fixture would install again.
 def test_the_installed_wheel_works_from_any_folder(browser, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in ("PYTHONPATH", FOLDER_VARIABLE):
+    for name in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", FOLDER_VARIABLE):
         monkeypatch.delenv(name, raising=False)
     command, package = install(tmp_path / "environment")
     assert files_in(package) == files_in(ROOT / "explorer")
