@@ -114,7 +114,8 @@ def means_plot(
             (from_start, np.append(low, trace.lows[:, a]), np.append(high, trace.highs[:, a])),
             GROWS,
             ["low", "high"],
-            color=look.colour(a),
+            fill_color=look.colour(a),
+            line_color=look.colour(a),
             fill_alpha=0.16 if a in contenders else 0.0,  # more would blend into one grey
             line_alpha=0.7,
             line_dash=look.dash(a),

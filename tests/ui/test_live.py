@@ -38,6 +38,8 @@ def test_steps_scrubs_and_resets_with_the_scenario_alone():
     assert all(chart.plot is not None for chart in view.charts)
     state.param.trigger("step_key")
     assert view.batch == 2
+    band = view.means.figure.renderers[0].glyph
+    assert band.line_color == band.fill_color == state.look.colour(0)
     view.finish()
     assert view.tiles.items[0][1:] == ["Arm 1", "is best"]
     assert view.batch == len(result.history)

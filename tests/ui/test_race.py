@@ -55,6 +55,7 @@ def test_every_capped_or_wrong_run_is_drawn():
 def test_in_the_browser_one_button_shows_the_gaussian_rule_failing(visit):
     v = visit("tab=race")
     v.see("was right first")
+    assert v.page.get_by_label("Runs", exact=True).bounding_box()["width"] > 60  # room for 5,000
     v.page.get_by_role("button", name="Trap the Gaussian rule").click()
     v.see("Done: 200 runs")
     v.see(re.compile(r"Gaussian erred in \d+% of its runs, though δ allows 5%"))

@@ -26,7 +26,7 @@ _PREVIEW, _SLICE, _BREATH, _NEWS = 1.0, 0.02, 0.002, 0.2  # seconds
 _MOST_RUNS = 5000
 _PICKED = {"Mixture †": "mixture", "The paper's Z": "glr"}
 _KEY = "Methods († not the paper's; ‡ not the paper's, and no guarantee here)"
-_NO_STEPPERS = ".MuiInputAdornment-root { display: none; }"  # they have no accessible name
+_NO_STEPPERS = {"& .MuiInputAdornment-root": {"display": "none"}}  # they have no accessible name
 _EQUATIONS = [
     r"\text{The paper's: } Z(n)\ge\beta(n,\delta)\qquad \text{Mixture: } "
     r"\min_{j\ne b}\min_x L_b(x)\,U_j(x+\tau)\ge\frac{K-1}{\delta}",
@@ -147,7 +147,7 @@ class Race(View):
                 start=1,
                 end=_MOST_RUNS,
                 width=90,
-                stylesheets=[_NO_STEPPERS],
+                sx=_NO_STEPPERS,
             ),
         }
         for name, widget in widgets.items():
