@@ -85,7 +85,7 @@ KINDS: dict[str, Kind] = {
         ),
         _jackpot,
     ),
-    VALUES: Kind("Values and weights", (), Discrete),
+    VALUES: Kind("Listed values", (), Discrete),
 }
 
 

@@ -21,6 +21,7 @@ from explorer.plots.layers import layer
 from explorer.plots.scales import MassScale, RewardScale, number, share, tooltips, unit_figure
 from explorer.plots.style import Look
 
+_LABEL_GAP = 0.025  # between a stem and its label, in widths of the plot
 MOST_STEMS = 48  # more point masses than this are pooled with their neighbours
 _BODY = 0.1  # the mass on each side of the stretch that is drawn to a linear scale
 _NEEDLE = 0.006  # the half-width given to a spike that is too narrow to draw
@@ -215,16 +216,23 @@ def _masses(fit: Reweighted, across: RewardScale) -> _Pair:
 
 def _changes(stems: _Pair, places: Floats, up: MassScale, look: Look, length: float) -> Any:
     """Beside each of a few point masses, where there is room, its mass under η and under κ*."""
-    middles = places + np.where(places < 0.5, 1, -1) * (length / 2 + 0.02)
-    shown: list[int] = []
-    for index in range(places.size if places.size <= 4 else 0):
-        is_clear = (np.abs(places - middles[index]) > length / 2).all()
-        is_clear &= (np.abs(middles[shown] - middles[index]) > length).all()
-        if is_clear and abs(stems.kappa[index] / stems.eta[index] - 1) > 2e-3:
-            shown.append(index)
+
+    def with_room(side: int) -> list[int]:
+        middles = places + side * (length / 2 + _LABEL_GAP)
+        return [
+            index
+            for index in range(places.size if places.size <= 4 else 0)
+            if (np.abs(np.r_[places, 0, 1] - middles[index]) > length / 2).all()
+            and 0 < middles[index] < 1
+            and abs(stems.kappa[index] / stems.eta[index] - 1) > 2e-3
+        ]
+
+    side = max((1, -1), key=lambda side: len(with_room(side)))
+    shown = with_room(side)
     texts = [f"{number(stems.eta[i])} → {number(stems.kappa[i])}" for i in shown]
-    data = middles[shown], np.minimum(up.place(stems.eta[shown]), 0.7), texts
-    return layer(hv.Labels, data, ["x", "y"], "text", **look.text())
+    data = places[shown] + side * _LABEL_GAP, np.minimum(up.place(stems.eta[shown]), 0.7), texts
+    align = "left" if side > 0 else "right"
+    return layer(hv.Labels, data, ["x", "y"], "text", text_align=align, **look.text())
 
 
 def _extra(
