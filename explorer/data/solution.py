@@ -21,6 +21,7 @@ class Solved:
     arms: list[Arm]
     family: Family
     plan: Plan
+    inside: bool = True  # whether the class holds every arm, as the guarantee requires
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -75,7 +76,7 @@ def review(scenario: Scenario, before: Solved | None = None) -> Review:
             solved = replace(before, scenario=scenario)
         else:
             plan = optimal_allocation(arms, family, tolerance=scenario.tolerance)
-            solved = Solved(scenario, arms, family, plan)
+            solved = Solved(scenario, arms, family, plan, inside=not any(faults))
     except ValueError as error:
         return Review(scenario, None, standings, (*problems, Problem(str(error))))
     return Review(scenario, solved, standings, (*problems, *_plan_problems(solved)))

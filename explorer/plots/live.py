@@ -183,10 +183,10 @@ def _lines(
         data = xs, ys, np.repeat(np.add(rest, 1), few.size + 1)
         grey: dict[str, Any] = {"color": look.muted, "alpha": 0.45, "line_width": 1}
         layers.append(layer(hv.Curve, data, GROWS, [name, "arm"], hover=True, **grey))
-    room = 44 // len(arms)
-    for arm in arms:
-        label = plain(names[arm], room)
-        if label.endswith("…"):  # names that are cut short may no longer differ
+    room = 48 // len(arms)
+    labels = [plain(names[arm], room) for arm in arms]
+    for arm, label in zip(arms, labels, strict=True):
+        if labels.count(label) > 1:  # names that are cut short may no longer differ
             label = plain(f"{arm + 1}. {names[arm]}", room)
         layers += [_key(label, **look.line(arm))] if legend else []
         layers.append(_line(n, values[:, arm], name, f"Arm {arm + 1}", **look.line(arm)))

@@ -49,7 +49,7 @@ def _verdict(trace: Trace) -> tuple[str, str]:
         return ("Not stopped", "at the cap") if trace.at_end else ("Not yet", "")
     name, tolerance = solved.names[at.leader], solved.scenario.tolerance
     claim = f"is within {tolerance:g} of the best" if tolerance else "is best"
-    claim = "was named, with no guarantee" if trace.refuted else claim
+    claim = "was named, with no guarantee" if trace.refuted or not solved.inside else claim
     return name[:24], claim if trace.correct else "was named, wrongly"
 
 
@@ -80,8 +80,9 @@ def _means(trace: Trace) -> str:
     while digits < 12 and high - low < 10.0 ** (2 - digits) * abs(mean):
         digits += 1  # rewards far from zero
     start = f"{solved.names[leader]} averages {mean:.{digits}g}"
-    if trace.refuted:
-        return f"{start}; with B refuted, the bands may miss the dotted true means."
+    if trace.refuted or not solved.inside:
+        cause = "B refuted" if trace.refuted else "an arm outside the class"
+        return f"{start}; with {cause}, the bands may miss the dotted true means."
     return (
         f"{start}, and its band is {low:.{digits}g} to "
         f"{high:.{digits}g}; with chance 1 − δ, the bands (not the paper's) never miss the "

@@ -6,10 +6,17 @@ from typing import Any
 
 FONT = "Roboto, system-ui, sans-serif"
 
-# Okabe and Ito's colour-blind-safe hues, deepened for white and lifted for a dark ground.
-_ON_LIGHT = ("#0072b2", "#d55e00", "#009e73", "#b8569a", "#c98a00", "#3d9fd6", "#5d4a9c", "#6b7280")
-_ON_DARK = ("#56b4e9", "#ff8a47", "#2fcf9f", "#e592c3", "#f0d442", "#a5dcf7", "#a996f0", "#aab2bf")
-# Five dashes and seven markers against eight colours: no two of 32 arms look alike.
+# Okabe and Ito's colour-blind-safe hues, deepened for white and lifted for a dark ground, and
+# three more. None is grey, which stands for the arms that a crowded plot does not feature.
+_ON_LIGHT = (
+    *("#0072b2", "#d55e00", "#009e73", "#b8569a", "#c98a00", "#3d9fd6"),
+    *("#5d4a9c", "#7a4a21", "#6b8400"),
+)
+_ON_DARK = (
+    *("#56b4e9", "#ff8a47", "#2fcf9f", "#e592c3", "#f0d442", "#a5dcf7"),
+    *("#a996f0", "#c9a27e", "#a9cc4a"),
+)
+# Five dashes and seven markers against nine colours: no two of 32 arms look alike.
 _DASHES = ("solid", (9, 4), (2, 3), (9, 3, 2, 3), (16, 5))
 _MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex", "star")
 

@@ -62,8 +62,10 @@ class Painter:
         await asyncio.sleep(0 if self._session.served else _UNPACED_FRAME)
         if self._session.served and (self._wanted or self._under_way):
             self._painted.clear()
+            # Python 3.11's wait_for loses a cancellation that comes just after the receipt.
             with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(self._painted.wait(), _PATIENCE)
+                async with asyncio.timeout(_PATIENCE):
+                    await self._painted.wait()
 
     @property
     def _under_way(self) -> bool:

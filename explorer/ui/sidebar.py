@@ -122,6 +122,7 @@ class Settings(pn.viewable.Viewer):
 
     def _load(self, key: str) -> None:
         if key in PRESETS:
+            self._state.notes = []
             self._state.load(PRESETS[key].scenario)
 
     def _show(self, *_: Any) -> None:

@@ -29,7 +29,7 @@ class State(param.Parameterized):
     review = param.Parameter(None, doc="The arms' standing in the class, and any problems.")
     look = param.Parameter(Look(), doc="The theme and projector mode, as plots take them.")
     status = param.String("", doc="What the page is waiting for.")
-    notes = param.List([], doc="Messages that stay until they are dismissed.")
+    notes = param.List([], doc="Messages that stay until dismissed, or another scenario loads.")
     explanation = param.Parameter(None, doc="A lesson's answer above its view, as (text, tone).")
 
     play_key = param.Event(doc="The space bar was pressed.")

@@ -32,8 +32,11 @@ def test_widgets_and_clicks_move_the_linked_plots(visit):
     v.choose("Distribution η", "Sample of 300")
     v.see("Arm 1's sample")
 
+    v.enter("Name", "Bob")
+    v.page.get_by_role("combobox", name="Probed arm").get_by_text("Bob").wait_for()
+
     v.open_tab("Why a bound")
     v.enter("KL budget", 1e-6)
     v.enter("Target mean", 3.5)
-    v.see("to 1e6 lifts the mean of Arm 1 to 3.5")  # 2.5 + 1 / (1 − exp(−1e-6))
+    v.see("to 1e6 lifts the mean of Bob to 3.5")  # 2.5 + 1 / (1 − exp(−1e-6))
     v.see("496 at ε = 1")

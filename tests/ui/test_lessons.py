@@ -180,7 +180,7 @@ def test_every_view_builds_and_every_lesson_is_revealed_on_the_page(started):
     ui.page(state)
     view = state.views["lessons"]
     for index, lesson in enumerate(view.lessons):
-        state.tab = "lessons"
+        state.param.update(tab="lessons", notes=["about the scenario before"])
         view.open(index)
         assert state.explanation is None
         assert not view.card.outcome

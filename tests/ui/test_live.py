@@ -88,6 +88,13 @@ def test_verdicts_and_warnings(scenario, verdict, warning, remedy):
     assert not re.search(r"\b(nan|inf)\b", " ".join(chart.caption for chart in view.charts))
 
 
+@pytest.mark.filterwarnings("ignore::explorer.bounds.OutsideClassWarning")
+def test_no_coverage_is_promised_for_an_arm_outside_the_class():
+    view = LiveRun(State(PAPER.replace(B=7)))
+    assert not view.trace.refuted
+    assert "outside the class, the bands may miss" in view.means.caption
+
+
 def test_a_long_finish_is_heavy_work_that_pauses_and_ends_with_the_session():
     async def visit():
         view = LiveRun(State(TIES))

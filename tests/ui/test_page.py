@@ -60,6 +60,7 @@ def test_settings_remedies_clicks_and_downloads(visit):
     v.page.get_by_role("menuitem", name="Tied leaders").press("Enter")
     v.page.get_by_role("button", name="Set a tolerance").click()
     v.until(lambda: "tolerance=0.3" in v.page.url)
+    v.page.get_by_text("not 7").wait_for(state="hidden")
 
 
 def test_a_file_past_the_websocket_limit_loads_and_saves(visit, tmp_path):
@@ -90,6 +91,8 @@ def test_keys_themes_and_a_phone(visit):
     v.enter("seed", 0)
     v.page.keyboard.press("Space")  # the field only kept the focus
     v.see("step_key play_key")
+    v.page.get_by_role("tab", name="Live run").press("Space")
+    v.see("step_key play_key play_key")
     v.page.get_by_label("Projector mode").click()
     v.until(lambda: v.page.url.endswith("&tab=live&theme=dark&projector=true"))
 

@@ -11,6 +11,7 @@ import pytest
 from explorer.studies.pool import local_cores, local_pool
 from explorer.ui.job_bar import JobBar
 from explorer.ui.jobs import Job, JobQueue
+from explorer.ui.painter import Painter
 from explorer.ui.session import Latest, Session
 from explorer.ui.views import live_pacing
 
@@ -71,6 +72,28 @@ def test_a_playing_run_lets_another_visitors_quick_work_go_first(monkeypatch):
 
     asyncio.run(scene())
     assert order == ["own frame", "answer", "other's frame"]
+
+
+@pytest.mark.parametrize("ticks", range(4))
+def test_a_run_that_is_halted_just_after_a_receipt_does_not_play_on(ticks):
+    async def scene():
+        painter = Painter(threaded_session(), [], lambda: False)
+        painter.ask()
+
+        async def play():
+            await painter.drawn()
+            await asyncio.sleep(0.05)
+
+        task = asyncio.create_task(play())
+        await asyncio.sleep(0.01)
+        painter.receipt._handle_msg(painter.receipt.frame)
+        for _ in range(ticks):
+            await asyncio.sleep(0)
+        task.cancel()
+        with pytest.raises(asyncio.CancelledError):
+            await task
+
+    asyncio.run(scene())
 
 
 def test_a_failure_is_reported_and_the_lane_goes_on():

@@ -39,6 +39,7 @@ class Choice(_Control):
         if (options, value) != (self.widget.options, self.widget.value):
             with self._quietly():
                 self.widget.param.update(options=options, value=value)
+                self.widget.param.trigger("value")  # the browser knows it by its label
 
 
 def arm_options(names: Sequence[str]) -> dict[str, int]:

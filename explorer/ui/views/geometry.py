@@ -96,7 +96,7 @@ class Geometry(View):
         solved, arm = self.state.solved, self._subject.arm
         plan, names, delta = solved.plan, solved.names, solved.scenario.delta
         self.tiles.show(
-            ("V, the evidence per sample", f"{plan.value:#.4g}" if plan.value else "0"),
+            ("V, the evidence per sample", number(plan.value, 4)),
             (f"Lower bound at δ = {number(delta)}", count(plan.lower_bound(delta)), "samples"),
             ("Predicted run length", count(solved.predicted_samples), "samples"),
         )

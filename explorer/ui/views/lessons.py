@@ -102,6 +102,8 @@ class Lessons(View):
             self.state.param.update(lesson=None, notes=[*self.state.notes, note])
 
     def _load(self, lesson: Lesson) -> None:
+        if self.state.lesson != self.lessons.index(lesson):  # a link's own notes stay
+            self.state.notes = []
         # The arm goes first, so that the sidebar builds its fields for the right one.
         self.state.arm = lesson.selection.get("arm", self.state.arm)
         self.state.load(lesson.scenario, **lesson.selection)

@@ -123,7 +123,7 @@ class Race(View):
 
     def show_trap(self) -> None:
         """Load the rare jackpot that misleads the Gaussian rule, and race it against ours."""
-        self._waiting = None
+        self._waiting, self.state.notes = None, []
         self.state.load(PRESETS["gaussian-trap"].scenario)
         self.param.update(methods=["mixture", "gaussian"], runs=100)
         self.start()

@@ -1,6 +1,7 @@
 const NARROW = "(max-width: 900px)"
 const TEXT = "input:not([type=checkbox], [type=radio], [type=range]), textarea, [contenteditable]"
 const OPEN_LIST = "[role=listbox], [role=listbox] *, [role=menu], [role=menu] *"
+const TAKES_SPACE = "button:not([role=tab]), summary, [type=checkbox]"
 const CLOSED_LIST = "select, [role=combobox]"
 
 // A click turns the tab at once. Python's word counts again once it has answered the last click.
@@ -130,7 +131,7 @@ function listenForKeys(model, target) {
     if (!action || model.tab !== "live" || event.ctrlKey || event.altKey || event.metaKey) return
     if (focus.matches(OPEN_LIST) || (!finished && (typing || focus.matches(CLOSED_LIST)))) return
     if (action === "step" && focus.matches("[type=range], [role=slider], [role=tab]")) return
-    if (action === "play" && !finished && focus.matches("button, summary, [type=checkbox]")) return
+    if (action === "play" && !finished && focus.matches(TAKES_SPACE)) return
     event.preventDefault()
     event.stopPropagation()
     if (finished) focus.blur()
