@@ -183,7 +183,7 @@ def _lines(
         data = xs, ys, np.repeat(np.add(rest, 1), few.size + 1)
         grey: dict[str, Any] = {"color": look.muted, "alpha": 0.45, "line_width": 1}
         layers.append(layer(hv.Curve, data, GROWS, [name, "arm"], hover=True, **grey))
-    room = 48 // len(arms)
+    room = 44 // len(arms)
     labels = [plain(names[arm], room) for arm in arms]
     for arm, label in zip(arms, labels, strict=True):
         if labels.count(label) > 1:  # names that are cut short may no longer differ
