@@ -235,8 +235,7 @@ class LiveRun(View):
                     _both, self._framer(seconds), self.geometry.prepare(recording, sparing=True)
                 )
                 place = min(place, frame.trace.computed + 1)  # slow batches build up no debt
-                if not crowded:
-                    await self.drawn()
+                await (STAGE.give_way(self.state.session) if crowded else self.drawn())
                 if frame.trace.at_end:
                     self._task, self._goal = None, frame.trace.batch
                 self._show(frame)

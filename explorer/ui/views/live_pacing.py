@@ -39,10 +39,15 @@ class Stage:
     @contextlib.asynccontextmanager
     async def turn(self, session: Session) -> AsyncIterator[None]:
         async with self._floor:
-            patience = time.monotonic() + _LONGEST_COURTESY
-            while session.others_wait() and time.monotonic() < patience:
-                await asyncio.sleep(0.01)
+            await self.give_way(session)
             yield
+
+    @staticmethod
+    async def give_way(session: Session) -> None:
+        patience = time.monotonic() + _LONGEST_COURTESY
+        await asyncio.sleep(_BREATH)  # a request may be waiting to be read
+        while session.others_wait() and time.monotonic() < patience:
+            await asyncio.sleep(0.01)
 
     def slice_seconds(self, since_last_frame: float) -> float:
         """How long a frame may compute: longer if the browser is slow, and the server free."""
