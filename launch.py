@@ -22,7 +22,7 @@ PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 # For each task: the extra that it needs, and the modules to run.
 TASKS = {
     "app": ("", [["panel", "serve", "apps/explorer.py", "--show"]]),
-    "test": ("[dev]", [["pytest", "-n", "2"]]),
+    "test": ("[dev]", [["pytest", "-n", "2", "--dist", "worksteal"]]),
     "notebooks": ("[notebooks]", [["jupyterlab", "notebooks"]]),
     "benchmarks": ("[dev]", [["benchmarks"]]),
     "lint": ("[dev]", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
