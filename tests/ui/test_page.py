@@ -17,6 +17,26 @@ WebSocket.prototype.send = function (text) {
   send.call(this, text.includes?.("document_ready") ? '{"events": []}' : text)
 }"""
 
+# Two changes from the server, with each number of the browser's tasks between them.
+TWO_QUICK_CHANGES = """async () => {
+  const menu = [...Bokeh.documents[0].all_models].find((model) => model.label === "Kind")
+  const task = () => new Promise((done) => {
+    const { port1, port2 } = new MessageChannel()
+    port1.onmessage = done
+    port2.postMessage(0)
+  })
+  const found = []
+  for (let tasks = 0; tasks < 4; tasks++) {
+    await new Promise((done) => requestIdleCallback(done))
+    menu.setv({ value: "Listed values" }, { sync: false })
+    for (let count = 0; count < tasks; count++) await task()
+    menu.setv({ value: "Pareto" }, { sync: false })
+    await new Promise((done) => setTimeout(done, 300))
+    found.push(menu.value)
+  }
+  return found
+}"""
+
 
 @pytest.fixture(scope="module")
 def server(needs_chromium):
@@ -117,8 +137,11 @@ def test_a_third_job_waits_until_another_visitor_leaves(visit):
     second.see("Cancelled at")
 
 
-def test_a_preset_shows_the_selected_arms_own_values(visit):
+def test_the_editor_shows_the_selected_arms_own_values_and_echoes_no_stale_one(visit):
     visitor = visit()
+    visitor.wait_for_chart("Means")
+    visitor.page.get_by_role("combobox", name="Kind").get_by_text("Pareto").wait_for()
+    assert visitor.page.evaluate(TWO_QUICK_CHANGES) == ["Pareto"] * 4
     visitor.choose("Preset", "Rare jackpot")
     visitor.see("0.0009119")
     values = visitor.page.get_by_label("values", exact=True).locator("visible=true")

@@ -34,6 +34,26 @@ function openListsByKey(frame) {
   })
 }
 
+// Panel writes a Material widget's state back to its model just after drawing it. If Python has
+// changed it again by then, the older value would return to Python as though the user had chosen it.
+function dropStaleEchoes(page) {
+  page.on_change(({ model, attr, value, sync }) => {
+    if (sync || !attr || !("sx" in model.properties)) return
+    if (!model.lately) {
+      const setv = model.setv.bind(model)
+      model.lately = new Set()
+      model.setv = (changes, options) => {
+        const stale = ([name, given]) => given !== model[name] &&
+          [...model.lately].some((sent) => sent.attr === name && sent.value === given)
+        if (options?.sync === false || !Object.entries(changes).some(stale)) setv(changes, options)
+      }
+    }
+    const sent = { attr, value }
+    model.lately.add(sent)
+    requestAnimationFrame(() => setTimeout(() => model.lately.delete(sent), 100))
+  })
+}
+
 // Whenever anything changes size, Bokeh lays out every plot on the page, the hidden ones too.
 // This makes a component's contents a layout of their own, which waits while it cannot be seen.
 function layOutAlone(view) {

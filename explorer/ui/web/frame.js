@@ -185,6 +185,7 @@ export function render({ model, view }) {
     view.model.document.on_event("connection_lost", () => { lost.hidden = false })
   }
   openListsByKey(frame)
+  dropStaleEchoes(view.model.document)
   listenForKeys(model, model.served ? document : frame)
   return frame
 }
