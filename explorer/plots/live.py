@@ -134,7 +134,7 @@ def means_plot(
         xlabel=_XLABEL,
         ylabel="running mean",
         legend="top_left",
-        legend_cols=len(arms),
+        legend_cols=_legend_columns(arms),
         xlim=(0, end),
         ylim=mean_limits(trace),
         hooks=[_short_ticks, _tight_legend],
@@ -183,7 +183,7 @@ def _lines(
         data = xs, ys, np.repeat(np.add(rest, 1), few.size + 1)
         grey: dict[str, Any] = {"color": look.muted, "alpha": 0.45, "line_width": 1}
         layers.append(layer(hv.Curve, data, GROWS, [name, "arm"], hover=True, **grey))
-    room = 44 // len(arms)
+    room = 40 // _legend_columns(arms)
     labels = [plain(names[arm], room) for arm in arms]
     for arm, label in zip(arms, labels, strict=True):
         if labels.count(label) > 1:  # names that are cut short may no longer differ
@@ -191,6 +191,10 @@ def _lines(
         layers += [_key(label, **look.line(arm))] if legend else []
         layers.append(_line(n, values[:, arm], name, f"Arm {arm + 1}", **look.line(arm)))
     return layers + [_head(n, values[:, arm], name, replay, **look.points(arm)) for arm in arms]
+
+
+def _legend_columns(arms: tuple[int, ...]) -> int:
+    return len(arms) if len(arms) <= 4 else 3
 
 
 def _line(n: Floats, values: Floats, name: str, whose: str, **style: Any) -> Any:
