@@ -164,5 +164,4 @@ class Frame(Component):
             self._files.submit(lambda: formats.from_json("".join(pieces)), self._adopt)
 
     def _adopt(self, loaded: formats.Loaded) -> None:
-        self._state.notes = loaded.notes
-        self._state.load(loaded.scenario)
+        self._state.load(loaded.scenario, notes=loaded.notes)

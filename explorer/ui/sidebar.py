@@ -122,8 +122,7 @@ class Settings(pn.viewable.Viewer):
 
     def _load(self, key: str) -> None:
         if key in PRESETS:
-            self._state.notes = []
-            self._state.load(PRESETS[key].scenario)
+            self._state.load(PRESETS[key].scenario, notes=[])
 
     def _show(self, *_: Any) -> None:
         scenario = self._state.scenario

@@ -29,7 +29,7 @@ class State(param.Parameterized):
     review = param.Parameter(None, doc="The arms' standing in the class, and any problems.")
     look = param.Parameter(Look(), doc="The theme and projector mode, as plots take them.")
     status = param.String("", doc="What the page is waiting for.")
-    notes = param.List([], doc="Messages that stay until dismissed, or another scenario loads.")
+    notes = param.List([], doc="Messages that stay until they are dismissed or replaced.")
     explanation = param.Parameter(None, doc="A lesson's answer above its view, as (text, tone).")
 
     play_key = param.Event(doc="The space bar was pressed.")
@@ -52,8 +52,13 @@ class State(param.Parameterized):
         """Change some of the scenario's settings. A bad one raises, and nothing changes."""
         self.scenario = self.scenario.replace(**settings)
 
-    def load(self, scenario: Scenario, **chosen: Any) -> None:
-        """Start on a new scenario. `arm` and `probe` go to its closest rival unless given."""
+    def load(self, scenario: Scenario, *, notes: list[str] | None = None, **chosen: Any) -> None:
+        """Start on a new scenario. `arm` and `probe` go to its closest rival unless given.
+
+        `notes` replace those about the scenario before. A mere amendment leaves them out.
+        """
+        if notes is not None:
+            self.notes = notes
         self._chosen = chosen
         with param.parameterized.discard_events(self):
             self.scenario = scenario

@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import logsumexp
 
 import explorer as ex
-from explorer.bounds.prior import NEWEST_EDITION, bounded_prior, moment_prior
+from explorer.bounds.prior import NEWEST_EDITION
 from explorer.bounds.wealth import Wealth
 
 FAMILIES = [ex.MomentClass(eps, 1) for eps in (0.01, 0.3, 1, 3, 40)] + [ex.BoundedClass(-1, 1)]
@@ -34,9 +34,9 @@ def told(family, *samples):
 
 
 @pytest.mark.parametrize("edition", range(1, NEWEST_EDITION + 1))
-@pytest.mark.parametrize("eps", [family.units.eps for family in FAMILIES])
-def test_the_prior_is_a_probability_on_bets_that_cannot_go_negative(eps, edition):
-    prior = moment_prior(eps, edition) if eps else bounded_prior(edition)
+@pytest.mark.parametrize("family", FAMILIES, ids=str)
+def test_the_prior_is_a_probability_on_bets_that_cannot_go_negative(family, edition):
+    prior, eps = family.prior_of(edition), family.units.eps
     assert prior.weights.sum() == pytest.approx(1, abs=1e-14)
     assert joint_weights(prior).sum() == pytest.approx(1, abs=1e-13)
     assert joint_weights(prior).min() > 0

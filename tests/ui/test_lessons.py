@@ -226,12 +226,8 @@ def test_the_manuals_lesson_plays_below_its_question_when_alone(folder):
 
 
 def test_a_plot_that_the_view_lacks_is_named_and_the_rest_are_shown(folder):
-    (folder / "odd.toml").write_text(
-        f'{EXAMPLE}plots = ["Pie"]'.replace("live", "geometry", 1).replace(
-            'speed = 2\naction = "play"\n', ""
-        ),
-        encoding="utf-8",
-    )
+    text = EXAMPLE.partition("[reveal]")[0] + '[reveal]\nview = "geometry"\nplots = ["Pie"]'
+    (folder / "odd.toml").write_text(text, encoding="utf-8")
     view = ui.view("lessons", ui.State(lesson=6))
     view.reveal()
     [note] = view.state.notes

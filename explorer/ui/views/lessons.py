@@ -102,12 +102,12 @@ class Lessons(View):
             self.state.param.update(lesson=None, notes=[*self.state.notes, note])
 
     def _load(self, lesson: Lesson) -> None:
-        if self.state.lesson != self.lessons.index(lesson):  # a link's own notes stay
-            self.state.notes = []
+        index = self.lessons.index(lesson)
+        notes: list[str] | None = None if self.state.lesson == index else []  # a link's own stay
         # The arm goes first, so that the sidebar builds its fields for the right one.
         self.state.arm = lesson.selection.get("arm", self.state.arm)
-        self.state.load(lesson.scenario, **lesson.selection)
-        self.state.lesson = self.lessons.index(lesson)
+        self.state.load(lesson.scenario, notes=notes, **lesson.selection)
+        self.state.lesson = index
 
     def _on_review(self, _: Any) -> None:
         lesson, waiting, self._waiting = self.lesson, self._waiting, False

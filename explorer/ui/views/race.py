@@ -123,8 +123,8 @@ class Race(View):
 
     def show_trap(self) -> None:
         """Load the rare jackpot that misleads the Gaussian rule, and race it against ours."""
-        self._waiting, self.state.notes = None, []
-        self.state.load(PRESETS["gaussian-trap"].scenario)
+        self._waiting = None
+        self.state.load(PRESETS["gaussian-trap"].scenario, notes=[])
         self.param.update(methods=["mixture", "gaussian"], runs=100)
         self.start()
 

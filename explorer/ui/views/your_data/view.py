@@ -200,8 +200,8 @@ class YourData(View):
 
         def adopt(made: tuple[Scenario, list[str]]) -> None:
             self._busy("")
-            self.state.load(made[0])
-            self.state.param.update(notes=made[1], tab="geometry")
+            self.state.load(made[0], notes=made[1])
+            self.state.tab = "geometry"
 
         make = partial(as_scenario, self.source.data, self.analysis.verdict, self.state.scenario)
         self._busy("Making the arms…")
