@@ -4,7 +4,8 @@ Python calls a setting `eps`, the command `--eps` and the page ε. A message is 
 each of them spells the settings in its own way, and none has to search the English.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 
@@ -24,17 +25,33 @@ class Setting(NamedTuple):
         return self.name if self.value is None else f"{self.name}={self.value}"
 
 
-class Message(str):
-    """A sentence as Python words it, which remembers the settings in it.
+@dataclass(frozen=True)
+class Answer:
+    """A way to go on: a button on the page, flags for the command, and arguments in Python.
 
-    Args:
-        parts: Text, settings, messages, errors and warnings, which are joined without spaces.
+    Attributes:
+        label: What it does, in a few words.
+        changes: The arguments of `read_arms` or of `analyse` to give, with their values.
     """
 
-    parts: tuple[str | Setting, ...]
+    label: str
+    changes: Mapping[str, Any]
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name}={value!r}" for name, value in self.changes.items())
+
+
+class Message(str):
+    """A sentence as Python words it, which remembers the settings and the answers in it.
+
+    Args:
+        parts: Text, settings, answers, messages, errors and warnings, joined without spaces.
+    """
+
+    parts: tuple[str | Setting | Answer, ...]
 
     def __new__(cls, *parts: Any) -> Self:
-        flat: list[str | Setting] = []
+        flat: list[str | Setting | Answer] = []
         for part in parts:
             if isinstance(part, InputError):
                 part = part.message
@@ -43,10 +60,15 @@ class Message(str):
             if isinstance(part, Message):
                 flat += part.parts
             else:
-                flat.append(part if isinstance(part, Setting) else str(part))
+                flat.append(part if isinstance(part, Setting | Answer) else str(part))
         message = super().__new__(cls, "".join(map(str, flat)))
         message.parts = tuple(flat)
         return message
+
+    @property
+    def answers(self) -> list[Answer]:
+        """The ways to go on that it offers."""
+        return [part for part in self.parts if isinstance(part, Answer)]
 
     def __getnewargs__(self) -> tuple[Any, ...]:
         return self.parts
@@ -75,9 +97,16 @@ class InputError(ValueError):
         return next((p.name for p in self.message.parts if isinstance(p, Setting)), None)
 
 
-def spelled(text: str | InputError | Warning, spell: Callable[[Setting], str]) -> str:
-    """The text, with `spell(setting)` in place of each setting that it names."""
-    return "".join(spell(p) if isinstance(p, Setting) else p for p in Message(text).parts)
+def spelled(
+    text: str | InputError | Warning,
+    spell: Callable[[Setting], str],
+    offer: Callable[[Answer], str] = str,
+) -> str:
+    """The text, with `spell(setting)` in place of each setting, and `offer(answer)` likewise."""
+    return "".join(
+        spell(part) if isinstance(part, Setting) else part if isinstance(part, str) else offer(part)
+        for part in Message(text).parts
+    )
 
 
 def annotate(error: Exception, note: str, **attributes: Any) -> None:

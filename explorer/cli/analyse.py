@@ -81,7 +81,7 @@ def main(args: argparse.Namespace) -> int:
 
 
 def _class_options(args: argparse.Namespace) -> dict[str, Any]:
-    from explorer.data.choosing import class_arguments
+    from explorer.data.analysis.class_choice import class_arguments
 
     is_bounded = args.B is None and None not in (args.low, args.high)
     if is_bounded and (args.eps, args.centre) != (None, None):
@@ -94,8 +94,8 @@ def _class_options(args: argparse.Namespace) -> dict[str, Any]:
 
 def _report(found: "Analysis | MeanAnalysis", data: "ArmData") -> str:
     from explorer.data.analysis import Analysis
-    from explorer.data.analysis_result import table_of
-    from explorer.data.tables import text_table
+    from explorer.data.analysis.result import table_of
+    from explorer.data.text_tables import text_table
 
     next_step, curve = [], None
     if isinstance(found, Analysis):

@@ -70,8 +70,8 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read(args: argparse.Namespace) -> "ArmData":
     """The arms in the files. Warnings are not raised: they are in the result's notes."""
+    from explorer.data.choices import from_pairs
     from explorer.data.reading import ColumnChoiceError
-    from explorer.data.reading.choices import from_pairs
     from explorer.data.reading.sources import read_quietly
 
     options = {name: getattr(args, name) for name in _AS_GIVEN}

@@ -9,8 +9,8 @@ import numpy as np
 from explorer import checks, formatting
 from explorer.bounds import Family
 from explorer.checks import Floats
-from explorer.data.reading.errors import quoted
-from explorer.data.reading.limits import MAX_ARMS
+from explorer.data.errors import quoted
+from explorer.data.limits import MAX_ARMS
 from explorer.errors import InputError, Setting
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.checks import Floats
-from explorer.data.reading.errors import counted, listed, quoted
+from explorer.data.errors import counted, listed, quoted
 from explorer.errors import Message, Setting
 
 # An arm speaks for B once this many rows carry its spread. docs/your-data.md has the error rates.

@@ -33,10 +33,10 @@ from explorer.data import classes, doubts, saving
 from explorer.data.argument_checks import checked_labels, checked_rewards
 from explorer.data.comparisons import Comparisons
 from explorer.data.doubts import Doubt
+from explorer.data.errors import listed, quoted
 from explorer.data.forecast import samples_still_needed
+from explorer.data.limits import MAX_VALUES
 from explorer.data.reading import ArmData
-from explorer.data.reading.errors import listed, quoted
-from explorer.data.reading.limits import MAX_VALUES
 from explorer.data.sensitivity import Sensitivity, bound_sensitivity
 from explorer.data.suggestion import Suggestion, suggest_bound
 from explorer.data.verdict import Verdict, refuted_differences

@@ -1,11 +1,11 @@
 """Cutting a message short without losing the settings that it names."""
 
-from explorer.errors import InputError, Message, Setting
+from explorer.errors import InputError, Message
 
 
 def start_of(text: str | InputError, length: int) -> Message:
     """The first `length` characters. A setting that the cut falls in becomes plain text."""
-    kept: list[str | Setting] = []
+    kept: list[object] = []
     for part in Message(text).parts:
         if len(str(part)) > length:
             return Message(*kept, str(part)[:length])

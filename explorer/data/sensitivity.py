@@ -20,8 +20,8 @@ from explorer.bounds.family import round_up
 from explorer.bounds.prior import NEWEST_EDITION
 from explorer.bounds.wealth import Wealth
 from explorer.checks import Floats
-from explorer.data.pooling import Cells, in_order
-from explorer.data.reading.errors import quoted
+from explorer.data.binning import Cells, in_order
+from explorer.data.errors import quoted
 from explorer.data.verdict import Verdict
 from explorer.display import encodable
 from explorer.errors import InputError, Setting

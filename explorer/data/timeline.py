@@ -11,7 +11,7 @@ from explorer import formatting
 from explorer.algorithm import Evidence, Loop, RunOptions, StoppingRule
 from explorer.checks import Counts, Floats
 from explorer.data.comparisons import Comparisons, Findings
-from explorer.data.reading.errors import quoted
+from explorer.data.errors import quoted
 from explorer.data.verdict import Verdict
 from explorer.undo import NoUndo
 

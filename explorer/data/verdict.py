@@ -14,9 +14,9 @@ from explorer.bounds.family import round_up
 from explorer.data.classes import moment_bound
 from explorer.data.comparisons import UNKNOWN, Interval
 from explorer.data.doubts import Doubt
+from explorer.data.errors import counted, listed, quoted
 from explorer.data.forecast import FEASIBLE
-from explorer.data.reading.errors import counted, listed, quoted
-from explorer.data.tables import as_html, html_table, text_table
+from explorer.data.text_tables import as_html, html_table, text_table
 from explorer.display import encodable
 from explorer.errors import Message, Setting
 from explorer.shortening import short_names

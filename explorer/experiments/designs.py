@@ -14,7 +14,7 @@ from explorer import checks, formatting
 from explorer.algorithm.streams import generator
 from explorer.checks import Floats
 from explorer.data.argument_checks import checked_labels
-from explorer.data.reading.errors import quoted
+from explorer.data.errors import quoted
 from explorer.errors import InputError, Setting
 
 Design = Callable[..., Any]

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from types import CodeType, FunctionType, MethodType
 from typing import Any
 
-from explorer.data.reading.errors import listed
+from explorer.data.errors import listed
 from explorer.errors import Message, Setting
 
 _DEEPEST = 6

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from explorer import formatting
 from explorer.bounds import BoundedClass, Family, MomentClass
 from explorer.checks import Floats
-from explorer.data.choosing import choose_class
+from explorer.data.analysis.class_choice import choose_class
 from explorer.data.doubts import Doubt, too_little_variation
 from explorer.data.suggestion import MARGIN, suggest_differences
 from explorer.errors import Message, Setting

@@ -15,7 +15,7 @@ import numpy as np
 
 from explorer import checks
 from explorer.checks import Floats
-from explorer.data.reading.errors import quoted
+from explorer.data.errors import quoted
 from explorer.errors import Message, Setting
 from explorer.experiments.designs import Call, Designs, Unusable
 from explorer.parallel import pool

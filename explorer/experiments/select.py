@@ -14,9 +14,9 @@ from explorer.bounds import Family, OutsideClassWarning
 from explorer.bounds.family import as_family
 from explorer.checks import Floats
 from explorer.data import classes, saving
+from explorer.data.errors import counted
 from explorer.data.experiment import Experiment
-from explorer.data.reading.errors import counted
-from explorer.data.reading.limits import MAX_VALUES
+from explorer.data.limits import MAX_VALUES
 from explorer.errors import InputError, Message, Setting, annotate
 from explorer.experiments import pilot
 from explorer.experiments.designs import Design

@@ -8,7 +8,7 @@ import pandas as pd
 from explorer import formatting
 from explorer.algorithm.cost_model import CostModel
 from explorer.checks import Floats
-from explorer.data.reading.errors import counted, listed
+from explorer.data.errors import counted, listed
 from explorer.data.verdict import Verdict
 from explorer.errors import Message, Setting
 from explorer.experiments.fingerprint import edited_designs

@@ -13,8 +13,8 @@ from explorer import checks, formatting
 from explorer.bounds import Family, MomentClass
 from explorer.checks import Floats
 from explorer.data.doubts import Doubt
+from explorer.data.errors import counted, quoted
 from explorer.data.experiment import Experiment
-from explorer.data.reading.errors import counted, quoted
 from explorer.experiments import pilot
 from explorer.experiments.batching import Costs, likely_length, next_size
 from explorer.experiments.progress import Progress, time_to_go

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from explorer.atomic_write import atomic_write
 from explorer.data.analysis import Analysis, MeanAnalysis
-from explorer.data.analysis_result import table_of
+from explorer.data.analysis.result import table_of
+from explorer.data.errors import Caution
 from explorer.data.reading import ArmData
-from explorer.data.reading.errors import Caution
-from explorer.data.tables import html_table
+from explorer.data.text_tables import html_table
 from explorer.errors import InputError, Setting
 from explorer.plots import Look
 from explorer.plots.drawing.style import FONT

@@ -34,7 +34,7 @@ READER_LABELS = {
 
 
 def on_page(message: str | InputError) -> str:
-    return spelled(message, _spell)
+    return spelled(message, _spell, lambda answer: f"“{answer.label}”")
 
 
 def menu(names: Iterable[str]) -> dict[str, str]:

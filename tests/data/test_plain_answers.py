@@ -11,7 +11,7 @@ import explorer as ex
 from explorer.data.reading import ReadError, read_arms
 from explorer.data.sensitivity import bound_sensitivity
 
-pytestmark = pytest.mark.filterwarnings("ignore::explorer.data.reading.errors.ReadWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::explorer.data.errors.ReadWarning")
 
 
 @pytest.mark.parametrize("unit", ["order_id", "session"])

@@ -16,16 +16,16 @@ import pyarrow as pa
 import pytest
 from openpyxl import Workbook
 
+from explorer.data import limits
 from explorer.data.analysis import analyse
 from explorer.data.reading import (
     ColumnChoiceError,
     ReadError,
-    limits,
     load_pasted,
     load_table,
     read_arms,
-    records,
 )
+from explorer.data.tables import records
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,8 +8,9 @@ from threading import get_ident
 import numpy as np
 import pytest
 
-from explorer.data.reading import ReadError, load_table, pieces
-from explorer.data.reading.pandas_version import IS_PANDAS_2
+from explorer.data.reading import ReadError, load_table
+from explorer.data.tables import pieces
+from explorer.data.tables.pandas_version import IS_PANDAS_2
 
 pytestmark = pytest.mark.filterwarnings("error")
 

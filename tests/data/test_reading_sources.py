@@ -14,7 +14,7 @@ import pytest
 from pyarrow import parquet
 
 from explorer.data.reading import MAX_BYTES, ColumnChoiceError, ReadError, load_table, read_arms
-from explorer.data.reading.pandas_version import IS_PANDAS_2
+from explorer.data.tables.pandas_version import IS_PANDAS_2
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import explorer as ex
-from explorer.data.split import check_split
+from explorer.data.analysis.split import check_split
 from explorer.data.timeline import samples_per_day
 
 FAMILY = ex.MomentClass(1, 40, low=0)

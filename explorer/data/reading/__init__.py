@@ -4,9 +4,9 @@
 two, so that other columns can be tried without reading the file again.
 """
 
-from explorer.data.reading.errors import ColumnChoiceError, ReadError, ReadWarning, SheetChoiceError
-from explorer.data.reading.limits import MAX_ARMS, MAX_BYTES, MAX_VALUES
-from explorer.data.reading.result import ArmData, Repeats
+from explorer.data.arm_data import ArmData, Repeats
+from explorer.data.errors import ColumnChoiceError, ReadError, ReadWarning, SheetChoiceError
+from explorer.data.limits import MAX_ARMS, MAX_BYTES, MAX_VALUES
 from explorer.data.reading.sources import load_pasted, load_table, read_arms
 from explorer.data.reading.table import LoadedTable
 

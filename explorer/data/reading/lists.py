@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from explorer.data.reading.cells import TRUTHS, tidy
-from explorer.data.reading.choices import Choices
-from explorer.data.reading.column import Column, Grid, Layout
-from explorer.data.reading.durations import is_duration
-from explorer.data.reading.errors import ReadError, quoted
-from explorer.data.reading.extract import extract_arms
-from explorer.data.reading.limits import check_values
+from explorer.data.apply.extract import extract_arms
+from explorer.data.choices import Choices
+from explorer.data.errors import ReadError, quoted
+from explorer.data.limits import check_values
+from explorer.data.tables.cells import TRUTHS, tidy
+from explorer.data.tables.column import Column, Grid, Layout
+from explorer.data.tables.durations import is_duration
 
 
 def read_if_written(data: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -7,13 +7,13 @@ from typing import IO, Any, Literal, Protocol, TypeAlias
 
 import pandas as pd
 
-from explorer.data.reading.choices import Choices, Name
-from explorer.data.reading.errors import Caution, ColumnChoiceError, ReadWarning
-from explorer.data.reading.limits import ByteBudget
-from explorer.data.reading.loading import load_grid, text_grid
-from explorer.data.reading.options import ReadOptions
-from explorer.data.reading.result import ArmData
+from explorer.data.arm_data import ArmData
+from explorer.data.choices import Choices, Name
+from explorer.data.errors import Caution, ColumnChoiceError, ReadWarning
+from explorer.data.limits import ByteBudget
 from explorer.data.reading.table import LoadedTable
+from explorer.data.tables.loading import load_grid, text_grid
+from explorer.data.tables.options import ReadOptions
 from explorer.errors import Message, Setting
 
 
@@ -126,7 +126,15 @@ def read_quietly(
     """`read_arms` for a caller that shows the notes, and words the likeliest choice, itself."""
     wanted = Choices(**choices).columns
     arm = None if choices["arm"] is None else str(choices["arm"])
-    options = ReadOptions(sheet, encoding, separator, decimal, header_row, arm, wanted)
+    options = ReadOptions(
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        header_row=header_row,
+        arm=arm,
+        wanted=wanted,
+    )
     return _load(source, options).arms(**choices)
 
 
@@ -158,7 +166,16 @@ def load_table(
     Raises:
         ReadError: The data are ambiguous, wrong or too large.
     """
-    return _load(source, ReadOptions(sheet, encoding, separator, decimal, header_row))
+    return _load(
+        source,
+        ReadOptions(
+            sheet=sheet,
+            encoding=encoding,
+            separator=separator,
+            decimal=decimal,
+            header_row=header_row,
+        ),
+    )
 
 
 def load_pasted(

@@ -6,16 +6,16 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from explorer.data.reading.choices import Choices, Name
-from explorer.data.reading.column import Grid
-from explorer.data.reading.errors import ReadError, counted, listed
-from explorer.data.reading.extract import extract_arms
-from explorer.data.reading.layout import choose_layout
-from explorer.data.reading.numbers import refuse_formulas
-from explorer.data.reading.result import ArmData
-from explorer.data.reading.roles import likely_arm_columns, likely_value_columns
-from explorer.data.reading.selection import rows_where, without_excluded
-from explorer.data.reading.summaries import checked_counts
+from explorer.data.apply.extract import extract_arms
+from explorer.data.apply.selection import rows_where, without_excluded
+from explorer.data.arm_data import ArmData
+from explorer.data.choices import Choices, Name
+from explorer.data.errors import ReadError, counted, listed
+from explorer.data.propose.layout import choose_layout
+from explorer.data.propose.roles import likely_arm_columns, likely_value_columns
+from explorer.data.propose.summaries import checked_counts
+from explorer.data.tables.column import Grid
+from explorer.data.tables.numbers import refuse_formulas
 from explorer.display import encodable
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from explorer.algorithm import predicted_samples
 from explorer.bounds import Plan
-from explorer.data.reading.errors import counted
+from explorer.data.errors import counted
 from explorer.formatting import count, number, share
 from explorer.plots.drawing.axes import Axes, Axis
 from explorer.plots.drawing.layers import figure, layer

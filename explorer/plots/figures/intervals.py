@@ -8,7 +8,7 @@ import holoviews as hv
 import numpy as np
 
 from explorer.data.comparisons import UNKNOWN, Interval
-from explorer.data.reading.errors import listed, quoted
+from explorer.data.errors import listed, quoted
 from explorer.data.verdict import Verdict
 from explorer.errors import Message, Setting
 from explorer.formatting import count, exact, number

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.checks import Floats
-from explorer.data.mean_result import MeanAnalysis
+from explorer.data.analysis.mean_result import MeanAnalysis
 from explorer.errors import Message, Setting
 from explorer.formatting import count, exact, number
 from explorer.plots import Look, figure, layer

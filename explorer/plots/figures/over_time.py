@@ -8,7 +8,7 @@ import pandas as pd
 
 from explorer.checks import Floats
 from explorer.data.analysis import Analysis
-from explorer.data.reading.errors import quoted
+from explorer.data.errors import quoted
 from explorer.data.timeline import Settled, Timeline
 from explorer.errors import Message, Setting
 from explorer.formatting import count, date_range, date_ticks, instant, number

@@ -9,7 +9,7 @@ import numpy as np
 from explorer.checks import Floats
 from explorer.data.analysis import Analysis
 from explorer.data.classes import moment_bound
-from explorer.data.reading.errors import quoted
+from explorer.data.errors import quoted
 from explorer.data.sensitivity import Sensitivity
 from explorer.data.verdict import Verdict
 from explorer.formatting import count, exact, number, share

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from functools import partial
 
-from explorer.data.reading.errors import quoted
+from explorer.data.errors import quoted
 from explorer.ui.blocks import Note
 from explorer.ui.views.your_data.settings import FIELDS, Assumptions, fields_for
 

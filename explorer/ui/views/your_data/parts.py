@@ -6,8 +6,8 @@ from typing import Any
 
 from explorer import checks
 from explorer.data.examples import EXAMPLES
+from explorer.data.limits import check_bytes
 from explorer.data.reading import MAX_BYTES, ReadError
-from explorer.data.reading.limits import check_bytes
 from explorer.formatting import number
 from explorer.ui.render.part import Part
 from explorer.ui.views.your_data.source import Source, example_source

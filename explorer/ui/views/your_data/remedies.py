@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from explorer.data.reading.errors import listed, quoted
+from explorer.data.errors import listed, quoted
 from explorer.errors import Message, Setting
 from explorer.ui.blocks import Action
 from explorer.ui.views.your_data.source import Source

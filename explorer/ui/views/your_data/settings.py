@@ -8,11 +8,11 @@ from typing import Any
 from explorer import checks
 from explorer.algorithm.options import MAX_BATCH_SIZE
 from explorer.data.analysis import Analysis, MeanAnalysis, analyse
-from explorer.data.choosing import amount, class_arguments
+from explorer.data.analysis.class_choice import amount, class_arguments
 from explorer.data.classes import class_to_dict
+from explorer.data.errors import quoted
 from explorer.data.experiment import SAMPLING, STOPPING
 from explorer.data.reading import ArmData
-from explorer.data.reading.errors import quoted
 from explorer.data.suggestion import suggest_limits
 from explorer.formatting import exact
 from explorer.scenarios.formats import as_text, from_text

@@ -10,10 +10,10 @@ import param
 from explorer import checks
 from explorer.bounds import kernels_ready
 from explorer.data.analysis import Analysis, MeanAnalysis
-from explorer.data.analysis_result import table_of
+from explorer.data.analysis.result import table_of
+from explorer.data.errors import Caution
 from explorer.data.examples import EXAMPLES
 from explorer.data.export import to_csv_text
-from explorer.data.reading.errors import Caution
 from explorer.errors import InputError, Message
 from explorer.plots.figures import one_mean
 from explorer.plots.figures import your_data as plots

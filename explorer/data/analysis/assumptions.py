@@ -1,0 +1,114 @@
+"""What an analysis rests on, and the signs in its data that this may not hold."""
+
+import numpy as np
+
+from explorer import formatting
+from explorer.data.analysis.split import SplitCheck
+from explorer.data.arm_data import ArmData
+from explorer.data.errors import counted, quoted
+from explorer.data.propose import names
+from explorer.data.verdict import Verdict
+from explorer.errors import Message, Setting
+
+_SCALES = ((1, 5), (0, 5), (1, 7), (1, 10), (0, 10))
+
+
+def assumptions_of(verdict: Verdict, source: ArmData | None, known: str | None) -> list[str]:
+    each = "Each arm's values are"
+    if source and source.unit_column:
+        each = f"Each {quoted(source.unit_column)} gives one value, and each arm's values are"
+    bound = f"Every arm has {verdict.family}, and that was known before the data were seen."
+    if known:
+        bound = f"{known}, so the bounded class is used: no other value can occur."
+    elif verdict.guide:
+        bound = (
+            f"Every arm has {verdict.family}. That came from the data, so the answer is a guide: "
+            "a rare large value that they missed could overturn it."
+        )
+        if verdict.doubt and len(verdict.doubt.arms) == len(verdict.counts):
+            bound = "A bound on the size of the values is needed, and these data give none."
+    sentences = [
+        f"{each} independent draws from one distribution that does not change over time. "
+        f"The arms {'may depend on' if verdict.dependent else 'are independent of'} each other.",
+        bound,
+        "No value was left out, or recorded later, because of its size.",
+        f"The {'lowest' if verdict.minimise else 'highest'} mean is best.",
+    ]
+    if verdict.tolerance:
+        within = formatting.exact(verdict.tolerance)
+        sentences.append(f"Any arm whose mean is within {within} of that is a right answer.")
+    if verdict.control is not None:
+        sentences.append(f"{quoted(verdict.control)} is the control, and was chosen beforehand.")
+    if verdict.own_rule and verdict.guaranteed:
+        sentences.append(f"The rule {verdict.own_rule} has the guarantee that it claims.")
+    winner = "the winner, " * verdict.guaranteed
+    sentences.append(
+        f"Then {winner}the arms' intervals, the differences and the arms ruled out each have a "
+        f"risk of at most {formatting.exact(verdict.delta)} of being wrong, however often you look."
+    )
+    if not verdict.guaranteed:
+        sentences.append(f"The winner has no guarantee, as the rule {verdict.own_rule} has none.")
+    return list(map(Message, sentences))
+
+
+def warnings_about(verdict: Verdict, source: ArmData | None, split: SplitCheck | None) -> list[str]:
+    found = [split.sentence] if split and split.broken else []
+    if source and source.shared_units and not verdict.doubt:
+        found.append(
+            f"The arms share {counted(source.shared_units, 'user')}, so their values are not "
+            "independent of each other. The answer allows for that, and so needs more samples."
+        )
+    if source and (leader := _leader_if_blanks_are_zero(verdict, source)) != verdict.leader:
+        skipped = (
+            f"Blank values were skipped. If a blank means 0, {quoted(leader or '')} leads; use "
+        )
+        found.append(Message(skipped, Setting("missing", "'zero'"), "."))
+    if source and verdict.guide and (advice := scale_advice(source)):
+        found.append(advice)
+    return list(map(Message, found))
+
+
+def scale_advice(source: ArmData) -> str | None:
+    if (scale := _likely_scale(source)) is None:
+        return None
+    low, high = map(formatting.exact, scale)
+    limits = Message(Setting("low", low), " and ", Setting("high", high))
+    return Message("If these are ratings on a fixed scale, give ", limits, " for a guarantee.")
+
+
+def _likely_scale(source: ArmData) -> tuple[float, float] | None:
+    """The usual scale that holds a column of ratings. Only the user can know that it is theirs."""
+    is_named = all(map(names.suggests_ratings, source.value_columns))
+    if not is_named and (not source.count_column or any((x % 1).any() for x in source.values())):
+        return None
+    least, most = min(map(np.min, source.values())), max(map(np.max, source.values()))
+    return next((ends for ends in _SCALES if ends[0] <= least and most <= ends[1]), None)
+
+
+def slowest_wins(verdict: Verdict, source: ArmData | None) -> str | None:
+    """A reminder for times, of which the lowest is usually wanted."""
+    if source is None or verdict.minimise:
+        return None
+    if not (source.measure or all(map(names.suggests_waiting, source.value_columns))):
+        return None
+    return Message(
+        "The longest time counts as best here; if shorter is better, use ", Setting("minimise"), "."
+    )
+
+
+def skipped_blanks(source: ArmData | None) -> dict[str, int]:
+    """By arm, the blanks that would each have been one more value. A short column has none."""
+    if source and source.missing and source.layout == "long" and not source.unit_column:
+        return source.blanks
+    return {}
+
+
+def _leader_if_blanks_are_zero(verdict: Verdict, source: ArmData) -> str | None:
+    if not (blanks := skipped_blanks(source)):
+        return verdict.leader
+    means = {
+        label: verdict.means[label] * count / (count + blanks.get(label, 0))
+        for label, count in verdict.counts.items()
+        if count
+    }
+    return (min if verdict.minimise else max)(means, key=means.__getitem__)

@@ -1,0 +1,252 @@
+"""One look at a table of outcomes, as the command and the page report it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer import checks
+from explorer.bounds import Family, MomentClass
+from explorer.bounds.wealth import LARGE_BATCH
+from explorer.checks import Floats
+from explorer.data.analysis import class_choice
+from explorer.data.analysis.assumptions import (
+    assumptions_of,
+    skipped_blanks,
+    slowest_wins,
+    warnings_about,
+)
+from explorer.data.analysis.mean_result import MeanAnalysis
+from explorer.data.analysis.one_mean import analyse_mean, refuse_lone_arm
+from explorer.data.analysis.planning import PlannedTest, plan_test
+from explorer.data.analysis.result import Analysis
+from explorer.data.analysis.split import Split, check_split
+from explorer.data.analysis.summary import summarise
+from explorer.data.argument_checks import checked_labels, checked_values
+from explorer.data.doubts import too_little_variation
+from explorer.data.errors import listed, quoted
+from explorer.data.experiment import Experiment
+from explorer.data.reading import ArmData
+from explorer.data.reading.lists import read_if_written
+from explorer.data.sensitivity import bound_sensitivity
+from explorer.data.suggestion import Suggestion, suggest_bound
+from explorer.data.timeline import make_timeline, samples_per_day
+from explorer.errors import InputError, Message, Setting
+
+# What only a comparison has, with the values that ask for nothing. A command always gives them.
+_COMPARING: dict[str, tuple[Any, ...]] = {
+    **dict.fromkeys(("control", "baseline", "split", "smallest_lift"), (None,)),
+    "tolerance": (0, "0"),
+    "minimise": (False,),
+    "batch_size": (50,),
+    "sampling": ("track",),
+    "stopping": ("mixture",),
+    "seed": (0,),
+}
+
+
+def analyse(
+    data: Mapping[str, ArrayLike] | ArrayLike,
+    family: Family | None = None,
+    *,
+    eps: float = 1.0,
+    centre: float | None = None,
+    low: float | None = None,
+    high: float | None = None,
+    control: str | None = None,
+    tolerance: float | str = 0.0,
+    baseline: float | None = None,
+    split: Split | None = None,
+    smallest_lift: float | str | None = None,
+    level: float | None = None,
+    family_from_data: bool = False,
+    vary_bound: bool = True,
+    **settings: Any,
+) -> Analysis | MeanAnalysis:
+    """Say which arm is best, what else is settled, and how long there is to go.
+
+    Of a single column it gives an interval for the mean, and says on which side of `level` that
+    lies. It raises no warning: a refuted B or repeated users show in the result.
+
+    Args:
+        data: What `read_arms` gives, or a dict from each label to its values: numbers, yes and no,
+            or durations. For one mean, it may also be a plain list of numbers.
+        family: The class that every arm is known to lie in. Without one, outcomes of 0 and 1 and
+            counts of ratings get the bounded class. Others get a B from the data, which makes the
+            answer only a guide.
+        eps: ε, for a B from the data.
+        centre: The centre for a B from the data. By default it too comes from the data.
+        low, high: Known limits of the values, without a `family`. Both together need no B.
+        control: The arm to compare the others with. By default, one that is labelled "control".
+        tolerance: A gap too small to matter: a number, or a percentage such as "2%" of `baseline`.
+        baseline: A mean that was known beforehand.
+        split: The intended shares, to check: "equal", or a dict from label to weight.
+        smallest_lift: An improvement that matters, such as 0.05 or "5%". The data are then also
+            read as a pilot, to say how long a test would take to show it.
+        level: What a single column's mean is compared with. A table that was meant as a
+            comparison, and has only one arm, is refused unless this is given.
+        family_from_data: Whether `family` was chosen after seeing the data.
+        vary_bound: Whether to work out the `sensitivity`.
+        **settings: The other options of `Experiment`, such as `delta` and `minimise`.
+
+    Returns:
+        The verdict, with its summary, its assumptions and its course over time. It is a
+        `MeanAnalysis` for a single column, and else an `Analysis`.
+    """
+    data = read_if_written(_by_label(data))
+    as_given = _checked_arms(data)
+    # Sorted values are far quicker to weigh, and at one look only a user's rule can see the order.
+    arms = as_given
+    if not any(isinstance(value, type) for value in settings.values()):
+        arms = {label: np.sort(x) if x.size >= LARGE_BATCH else x for label, x in arms.items()}
+    source = data if isinstance(data, ArmData) else None
+    if level is None and source and len(arms) == 1:
+        refuse_lone_arm(source)
+    if level is not None and len(arms) > 1:
+        raise InputError(
+            Setting("level"),
+            f" is for one mean, but these data have the arms {listed(list(arms), 5)}; "
+            "keep one, or drop the level.",
+        )
+    if family is None:
+        ratings = class_choice.counted_outcomes(source)
+        choice = class_choice.choose_class(arms, eps, centre, low, high, ratings)
+    elif (low, high) != (None, None):
+        raise InputError("Give ", Setting("low"), " and ", Setting("high"), " in the class itself.")
+    elif checks.flag("family_from_data", family_from_data):
+        choice = class_choice.Choice(family, True, doubt=too_little_variation(arms, 1.0))
+    else:
+        choice = class_choice.Choice(family)
+    if len(arms) == 1:
+        ((label, values),) = as_given.items()
+        delta = settings.pop("delta", 0.05)
+        asked = {"control": control, "tolerance": tolerance, "baseline": baseline, "split": split}
+        _refuse_comparing(label, asked | {"smallest_lift": smallest_lift} | settings)
+        vary_bound = checks.flag("vary_bound", vary_bound)
+        return analyse_mean(label, values, choice, source, level, delta, vary_bound)
+    trial = Experiment(
+        list(arms),
+        choice.family,
+        control=class_choice.inferred_control(list(arms)) if control is None else control,
+        tolerance=class_choice.absolute_tolerance(tolerance, baseline),
+        **settings,
+    )
+    trial._take(arms.items(), source)
+    verdict = trial._make_verdict(choice.from_data, choice.doubt)
+    times = source.times if source else None
+    found = Analysis(
+        verdict,
+        trial.settings,
+        choice.from_data,
+        choice.fitted,
+        samples_per_day=samples_per_day(times),
+        known_limits=choice.known,
+    )
+    if split is not None:
+        checked = check_split(_assigned(arms, source), split, verdict.delta)
+        # One user's rows go to one arm together, so their counts are no test of the split.
+        found = replace(found, split=None if source and source.repeats else checked)
+    if smallest_lift is not None:
+        found = replace(found, planned=_planned(found, arms, smallest_lift))
+    if times and not verdict.void and any(a > -math.inf for a, _ in verdict.intervals.values()):
+        timeline = make_timeline(as_given, times, verdict, trial.settings["stopping"])
+        found = replace(found, timeline=timeline)
+    if isinstance(verdict.family, MomentClass) and not verdict.doubt:
+        if choice.fitted is None or centre is not None:
+            found = replace(found, suggestion=_suggestion(arms, verdict.family))
+        can_vary = all(verdict.counts.values()) and not verdict.own_rule
+        if checks.flag("vary_bound", vary_bound) and can_vary:
+            curve = bound_sensitivity(
+                arms, verdict.family, found.settings, known=verdict, dependent=verdict.dependent
+            )
+            found = replace(found, sensitivity=curve)
+    return _in_words(found, source)
+
+
+def _by_label(data: Any) -> Mapping[str, ArrayLike]:
+    """A flat list of values is one column."""
+    if isinstance(data, Mapping):
+        return data
+    is_list = isinstance(data, list | tuple) and all(map(np.isscalar, data[:1]))
+    if not (is_list or getattr(data, "ndim", None) == 1):
+        raise InputError(
+            Setting("data"),
+            " must be a dict from labels to values, or one list of values; "
+            "read a table with read_arms.",
+        )
+    name = getattr(data, "name", None)
+    return {name if isinstance(name, str) and name else "values": data}
+
+
+def _refuse_comparing(label: str, given: Mapping[str, Any]) -> None:
+    for name, value in given.items():
+        if value not in _COMPARING.get(name, ()):
+            raise InputError(
+                f"Only the arm {quoted(label)} has values, and a comparison needs two; "
+                "for its mean alone, leave out ",
+                Setting(name),
+                ".",
+            )
+
+
+def _checked_arms(data: Mapping[str, ArrayLike]) -> dict[str, Floats]:
+    labels = checked_labels(data, fewest=1 if data else 2)
+    arms = {label: checked_values(label, data[label]) for label in labels}
+    if not any(map(len, arms.values())):
+        raise InputError("There are no values to analyse; give some.")
+    return arms
+
+
+def _assigned(arms: Mapping[str, Floats], source: ArmData | None) -> dict[str, int]:
+    """A row whose value is blank was assigned to its arm all the same."""
+    skipped = skipped_blanks(source)
+    return {label: values.size + skipped.get(label, 0) for label, values in arms.items()}
+
+
+def _planned(found: Analysis, arms: Mapping[str, Floats], lift: float | str) -> PlannedTest | None:
+    lift = checks.positive("smallest_lift", class_choice.amount("smallest_lift", lift))
+    verdict = found.verdict
+    baseline = verdict.control or max(verdict.counts, key=verdict.counts.__getitem__)
+    if verdict.void or (verdict.doubt and baseline in verdict.doubt.arms):
+        return None
+    shares = {label: count / verdict.samples for label, count in verdict.counts.items()}
+    if found.split:
+        shares = found.split.intended
+    return plan_test(
+        arms[baseline],
+        baseline,
+        shares,
+        verdict.family,
+        lift,
+        found.settings,
+        found.samples_per_day,
+    )
+
+
+def _suggestion(arms: Mapping[str, Floats], family: MomentClass) -> Suggestion | None:
+    """Advice to lower B on data that cannot speak for it would lead to a false winner."""
+    if too_little_variation(arms, family.eps):
+        return None
+    return suggest_bound(arms, family.eps, family.centre or None)
+
+
+def _in_words(found: Analysis, source: ArmData | None) -> Analysis:
+    verdict = found.verdict
+    summary = summarise(verdict, found.samples_per_day, source.measure if source else "")
+    if source and source.assumed_wide:
+        first = Message(
+            "Each column was taken for an arm; if they are different measures, this means nothing."
+        )
+        summary = [first, *summary[:2]]
+    warnings = warnings_about(verdict, source, found.split)
+    if reminder := slowest_wins(verdict, source):
+        (summary if verdict.stopped and len(summary) < 3 else warnings).append(reminder)
+    return replace(
+        found,
+        summary=tuple(summary),
+        warnings=tuple(warnings),
+        assumptions=tuple(assumptions_of(verdict, source, found.known_limits)),
+    )

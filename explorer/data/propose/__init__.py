@@ -1,0 +1,1 @@
+"""Guessing what a table means."""

@@ -1,0 +1,136 @@
+"""Finding a named column, and asking for a choice of columns with the likeliest one ready."""
+
+from difflib import get_close_matches
+from typing import Any
+
+from explorer.data.choices import Choices, Name, names_in
+from explorer.data.errors import ColumnChoiceError, SheetOrColumnError, listed, quoted
+from explorer.data.propose import names
+from explorer.data.propose.roles import (
+    holds_labels,
+    likely_arm_columns,
+    likely_value_columns,
+    without_users,
+)
+from explorer.data.tables.column import Column, Grid
+from explorer.errors import Message, Setting
+
+
+def find(grid: Grid, name: Name, choices: Choices) -> Column:
+    if (column := _named(grid, str(name))) is None:
+        raise ask(grid, f"No single column is named {quoted(str(name))}", choices)
+    return column
+
+
+def ask(grid: Grid, problem: str, choices: Choices, **suggestion: Any) -> ColumnChoiceError:
+    """The error for columns that must be chosen. Without a suggestion, the likeliest is found."""
+    advice = Message(
+        problem,
+        f"; choose from {listed([column.name for column in grid.columns])} with ",
+        Setting("arm", ""),
+        " and ",
+        Setting("value", ""),
+        ". If each arm has its own column, list them all with ",
+        Setting("value", ""),
+        ".",
+    )
+    return choice_error(grid, advice, suggestion or _likeliest(grid, choices))
+
+
+def choice_error(grid: Grid, message: str, suggestion: dict[str, Any]) -> ColumnChoiceError:
+    groups = (grid.columns, likely_arm_columns(grid), likely_value_columns(grid))
+    columns, arms, values = ([column.name for column in group] for group in groups)
+    if grid.labels is None or not grid.sheets:
+        return ColumnChoiceError(message, columns, arms, values, suggestion)
+    advice = f" The sheets {listed(grid.sheets)} were read together; read one with "
+    message = Message(message, advice, Setting("sheet", ""), ".")
+    error = SheetOrColumnError(message, columns, arms, values, suggestion)
+    error.sheets = list(grid.sheets)
+    return error
+
+
+def _named(grid: Grid, name: str) -> Column | None:
+    found = [column for column in grid.columns if column.name == name]
+    found = found or [c for c in grid.columns if names.folded(c.name) == names.folded(name)]
+    return found[0] if len(found) == 1 else None
+
+
+def _meant(grid: Grid, name: str) -> Column | None:
+    """The column of this name, or the one of which it is a misspelling."""
+    by_name = {names.folded(column.name): column for column in grid.columns}
+    close = get_close_matches(names.folded(name), by_name, 1)
+    return _named(grid, name) or (by_name[close[0]] if close else None)
+
+
+def _likeliest(grid: Grid, choices: Choices) -> dict[str, Any]:
+    """Arguments to try next, or none if no new choice is likely."""
+    others = [choices.count, choices.trials, choices.unit, choices.time, *(choices.where or ())]
+    taken = [_named(grid, str(name)) for name in others if name is not None]
+    if None in taken or choices.ratings:
+        return {}
+    arm = None if choices.arm is None else _meant(grid, str(choices.arm))
+    named = [c for name in names_in(choices.value) if (c := _meant(grid, name)) and c is not arm]
+    arm = arm or _likeliest_arm(grid, [*taken, *named])
+    free = [c for c in likely_value_columns(grid) if c is not arm and c not in taken]
+    if not (values := named or free):
+        return {}
+    if arm is None:
+        suggestion: dict[str, Any] = {"value": [column.name for column in values]}
+        return {} if len(values) < 2 or suggestion["value"] == choices.value else suggestion
+    if not (values := named or [column for column in free if column.varies]):
+        return {}
+    value = max(values, key=_promise)
+    suggestion = {"arm": arm.name, "value": value.name}
+    if choices.count is None and choices.trials is None:
+        free = [column for column in free if column is not value]
+        sizes = [column for column in free if names.suggests_trials(column.name)]
+        successes = names.suggests_successes(value.name) or names.suggests_success_rate(value.name)
+        if sizes and _tabulates(arm, value):
+            suggestion["count"] = sizes[0].name
+        elif sizes and successes and _are_large(sizes[0]):
+            suggestion["trials"] = sizes[0].name
+        elif counts := [column for column in free if names.suggests_count(column.name)]:
+            suggestion["count"] = counts[0].name
+    is_new = any(getattr(choices, key) != name for key, name in suggestion.items())
+    return suggestion if is_new else {}
+
+
+def _likeliest_arm(grid: Grid, taken: list[Column | None]) -> Column | None:
+    named = [c for c in grid.columns if names.suggests_arm(c.name) and c.kind != "empty"]
+    texts = [c for c in grid.columns if c.kind == "text" and not names.suggests_row_name(c.name)]
+    named += [
+        c for c in texts if c.name == "command" or any(map(names.suggests_control, c.present))
+    ]
+    groups = (named, [grid.labels] if grid.labels else [], likely_arm_columns(grid), texts)
+    for group in groups:
+        if free := [column for column in group if column not in taken]:
+            return max(without_users(free) or free, key=_promise_as_arm)
+    return None
+
+
+def _promise_as_arm(column: Column) -> tuple[bool, ...]:
+    has_control = any(map(names.suggests_control, column.present))
+    has_name = any(map(names.suggests_arm, names.words(column.name).split()))
+    few = 1 < column.variety[0] <= 10
+    is_plain = holds_labels(column) and not column.is_yes_no
+    return column.varies, has_control, has_name, is_plain, few
+
+
+def _promise(column: Column) -> tuple[int, ...]:
+    is_size = names.suggests_trials(column.name)
+    return not is_size, names.suggests_outcome(column.name), column.is_duration, column.variety[0]
+
+
+def _tabulates(arm: Column, value: Column) -> bool:
+    """Whether the same few values each come once for an arm, as in a table of their counts."""
+    arms, values = arm.variety[0], value.variety[0]
+    if not max(arms, values) < len(arm) <= min(arms * values, 1000):
+        return False
+    return (
+        len({(arm.cell(row), value.cell(row)) for row in range(len(arm))}) == len(arm) >= 2 * values
+    )
+
+
+def _are_large(column: Column) -> bool:
+    """Whether each row stands for many trials, and not for one user's few visits."""
+    return all(sum(map(str.isdigit, cell)) > 1 for cell in column.present)

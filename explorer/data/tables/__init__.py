@@ -1,0 +1,1 @@
+"""From bytes to cells. Nothing here knows what the columns mean."""
