@@ -94,7 +94,10 @@ class InputError(ValueError):
     @property
     def setting(self) -> str | None:
         """The name of the first setting in the message, which is the one at fault."""
-        return next((p.name for p in self.message.parts if isinstance(p, Setting)), None)
+        for part in self.message.parts:
+            if not isinstance(part, str):
+                return part.name if isinstance(part, Setting) else next(iter(part.changes), None)
+        return None
 
 
 def spelled(

@@ -15,7 +15,7 @@ from explorer.errors import InputError, Message, Setting, spelled
 
 
 def marked(text):
-    return spelled(text, lambda setting: f"<{setting.name}>")
+    return spelled(text, lambda setting: f"<{setting.name}>", lambda a: f"<{min(a.changes)}>")
 
 
 @pytest.mark.parametrize(

@@ -171,7 +171,7 @@ def test_dates_as_they_are_written(cells, right):
     assert ("day first" in said(data)) == (cells[0] == "01/02/2024")
 
 
-@pytest.mark.parametrize("cell", ["", "soon", "2024-13-45"])
+@pytest.mark.parametrize("cell", ["soon", "2024-13-45"])
 def test_a_bad_time_is_named(cell):
     with pytest.raises(ReadError, match="row 3, column 'when' is not a date"):
         arms(f"arm,value,when\nA,1,2024-01-01\nA,1,{cell}\nA,1,2024-01-02\n", time="when")

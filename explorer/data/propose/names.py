@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from explorer.data.tables.cells import tidy
+from explorer.data.tables.cells import folded
 
 _ARM = re.compile(
     r"(test |ab )?(arm|variant|variation|group|treatment|condition|bucket|label|version"
@@ -99,11 +99,6 @@ _UNIT = re.compile(r".+ (ns|us|μs|ms|s|secs?|seconds|mins?|minutes|hours|cents|
 _WAITING = re.compile(
     r"\b(latency|elapsed|delay|ms|secs|seconds|(run|response|load|wait|wall) ?time)\b"
 )
-
-
-def folded(name: str) -> str:
-    """A name without the differences that people overlook."""
-    return " ".join(tidy(name).casefold().replace("_", " ").split())
 
 
 def suggests_arm(name: str) -> bool:

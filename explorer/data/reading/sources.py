@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import IO, Any, Literal, Protocol, TypeAlias
 
 import pandas as pd
@@ -11,6 +12,8 @@ from explorer.data.arm_data import ArmData
 from explorer.data.choices import Choices, Name
 from explorer.data.errors import Caution, ColumnChoiceError, ReadWarning
 from explorer.data.limits import ByteBudget
+from explorer.data.propose.names import differ_in_unit, suggests_arm, suggests_row_name
+from explorer.data.propose.roles import likely_value_columns
 from explorer.data.reading.table import LoadedTable
 from explorer.data.tables.loading import load_grid, text_grid
 from explorer.data.tables.options import ReadOptions
@@ -200,11 +203,21 @@ def load_pasted(
         ReadError: The data are ambiguous, wrong or too large.
     """
     options = ReadOptions(separator=separator, decimal=decimal, header_row=header_row)
-    return LoadedTable(text_grid(text, options, ByteBudget()), decimal)
+    return LoadedTable(text_grid(text, _with_names(options), ByteBudget()), decimal)
 
 
 def _load(source: Sources, options: ReadOptions) -> LoadedTable:
-    return LoadedTable(load_grid(source, options), options.decimal)
+    return LoadedTable(load_grid(source, _with_names(options)), options.decimal)
+
+
+def _with_names(options: ReadOptions) -> ReadOptions:
+    return replace(
+        options,
+        names_arms=suggests_arm,
+        names_rows=suggests_row_name,
+        value_columns=likely_value_columns,
+        differ_in_unit=differ_in_unit,
+    )
 
 
 def _call(source: object, options: dict[str, Any]) -> Message:

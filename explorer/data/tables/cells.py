@@ -96,6 +96,11 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text.strip(_PADDING).replace("\r\n", "\n"))
 
 
+def folded(name: str) -> str:
+    """A name without the differences that people overlook."""
+    return " ".join(tidy(name).casefold().replace("_", " ").split())
+
+
 def is_missing(text: str) -> bool:
     return text.strip(_PADDING).lower() in _MISSING
 

@@ -32,12 +32,14 @@ class Column:
     numbers: np.ndarray | None = None
     texts: Texts | None = None
     decimal: str | None = None  # the mark that `numbers` are known to have been written with
+    marks: frozenset[str] = frozenset()  # the decimal marks that they were parsed with, if any
     # A column parsed straight to numbers can fetch what that lost: 007 as a label, NA from blank.
     fetch_texts: Callable[[], Texts] | None = field(default=None, repr=False)
     fetch_blank: Callable[[], np.ndarray | None] | None = field(default=None, repr=False)
     dates: np.ndarray | None = None  # in place of numbers and texts, where the source has the type
     measure: str = ""  # "s" if `numbers` are known to be durations
     uncalculated: bool = False  # some cells are a workbook's formulas, in place of their results
+    hidden: bool = False  # in the workbook that it comes from
 
     @classmethod
     def of(cls, cells: pd.Series) -> "Column":
@@ -207,6 +209,7 @@ class Grid:
     row_word: str = "row"
     sheet: str | None = None
     sheets: Sequence[str] = ()
+    hidden_sheets: Sequence[str] = ()
     labels: Column | None = None  # the arms, where the source itself says which they are
     # The options with which another file is read in just this way, whether given or detected.
     format: Mapping[str, Any] = field(default_factory=dict)

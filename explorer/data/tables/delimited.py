@@ -8,6 +8,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -16,10 +17,9 @@ import pandas as pd
 
 from explorer.data.errors import Caution, ReadError
 from explorer.data.limits import check_grid, most_rows
-from explorer.data.propose.names import folded, suggests_arm
-from explorer.data.tables.cells import GAPS, is_number, spelling
+from explorer.data.tables.cells import GAPS, is_number, spelling, tidy
 from explorer.data.tables.column import OBJECT, Column, Grid, name_columns
-from explorer.data.tables.dialect import find_separator, first_rows
+from explorer.data.tables.dialect import DECLARED, find_separator, first_rows
 from explorer.data.tables.header import HEAD_ROWS, find_header
 from explorer.data.tables.options import ReadOptions
 from explorer.data.tables.pieces import count_lines, parse_in_pieces
@@ -34,12 +34,14 @@ _LONGEST_PACKED = 64
 _FIRST_BYTE = np.dtype("S1")  # the cheapest way to have pandas step over a column
 
 
-def read_delimited(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:
+def read_delimited(data: bytes, options: ReadOptions) -> Grid:
     """Read UTF-8 text. Row numbers count a quoted line break as a spreadsheet does: not at all."""
     data = _with_plain_lines(data)
     separator = options.separator or find_separator(data)
+    if options.header_row == 1 and DECLARED.match(data):  # a spreadsheet does not show that line
+        options = replace(options, header_row=2)
     head, ends = first_rows(data, separator, HEAD_ROWS + (options.header_row or 0))
-    header_row, header_notes = find_header(head, options.header_row, options.wanted)
+    header_row, notes = find_header(head, options)
     sample = head[header_row:]
     width = max(map(len, head[max(header_row - 1, 0) :]), default=0)
     header = _with_row_name_cell(head[header_row - 1], sample) if header_row else [""] * width
@@ -52,14 +54,20 @@ def read_delimited(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:
     mark = options.decimal or ("," if separator != "," and {","} in proved else ".")
     certain = bool(options.decimal or usual) or data.find(mark.encode(), start) < 0
     dtypes = [
-        _dtype(cells, _is_arm(name, options), mark if certain or marks == {mark} else None)
+        _dtype(cells, tidy(name) == options.arm, mark if certain or marks == {mark} else None)
         for name, cells, marks in zip(header, samples, proved, strict=True)
     ]
     columns = body.columns(dtypes, mark)
-    for column, marks in zip(columns, proved, strict=True):
-        column.decimal = mark if column.numbers is not None and marks == {mark} else None
+    for column, cells, marks in zip(columns, samples, proved, strict=True):
+        if (numbers := column.numbers) is not None:
+            column.decimal = mark if marks == {mark} else None
+            if mark in "".join(cells) or (np.floor(numbers) < numbers).any():
+                column.marks = frozenset(mark)
+    found = {"header_row": header_row, "separator": separator}
+    if any(column.decimal for column in columns) and set().union(*proved) == {mark}:
+        found["decimal"] = mark
     rows = range(header_row + 1, header_row + 1 + len(columns[0])) if columns else range(0)
-    grid = Grid(name_columns(columns, header), rows, [*notes, *header_notes], usual)
+    grid = Grid(name_columns(columns, header), rows, notes, usual, format=found)
     if b'"' in data and body.lines > len(rows):
         grid.notes.extend(_stray_quote_notes(grid, columns, separator))
     return grid
@@ -95,10 +103,6 @@ def _proved_marks(cells: list[str]) -> set[str]:
 def _all_plain(cells: list[str], mark: str) -> bool:
     present = [cell for cell in cells if cell not in GAPS]
     return bool(present) and all(map(_PLAIN[mark].fullmatch, present))
-
-
-def _is_arm(name: str, options: ReadOptions) -> bool:
-    return suggests_arm(name) if options.arm is None else folded(name) == folded(options.arm)
 
 
 def _dtype(cells: list[str], is_arm: bool, certain_mark: str | None) -> Any:

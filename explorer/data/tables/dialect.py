@@ -11,7 +11,7 @@ from explorer.data.tables.cells import is_number
 
 # Commas come late: they are common inside cells of files that use the others.
 _SEPARATORS = "\t;,|"
-_DECLARED = re.compile(rb'"?sep=([,;\t|])"?\r?\n', re.IGNORECASE)
+DECLARED = re.compile(rb'"?sep=([,;\t|])"?\r?\n', re.IGNORECASE)
 _HEAD_BYTES = 4_000_000
 
 
@@ -34,7 +34,7 @@ def first_rows(data: bytes, separator: str, rows: int) -> tuple[list[list[str]],
 
 
 def find_separator(data: bytes) -> str:
-    if declared := _DECLARED.match(data):
+    if declared := DECLARED.match(data):
         return declared[1].decode()
     present = [separator for separator in _SEPARATORS if separator.encode() in data[:100_000]]
     scores = {separator: _score(first_rows(data, separator, 60)[0]) for separator in present}

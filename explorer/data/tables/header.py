@@ -1,15 +1,16 @@
 """Finding the row of column names, below any title or export details."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from explorer.data.errors import Caution, ReadError, counted, listed
-from explorer.data.propose.names import folded, suggests_arm, suggests_row_name
-from explorer.data.tables.cells import is_date, is_missing, is_number, tidy
-from explorer.errors import Message, Setting
+from explorer.data.tables.cells import folded, is_date, is_missing, is_number, tidy
+from explorer.data.tables.options import ReadOptions
+from explorer.errors import Answer, Message, Setting
 
 HEAD_ROWS = 100
 _LONGEST_PREAMBLE = 40
+_NO_HEADER = Answer("There is no header", {"header_row": 0})
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class _Row:
     cells: dict[int, str]  # those that are not blank, by column
     has_numbers: bool
     has_known_name: bool  # holds a name that was asked for, or a usual name for the arms
+    has_row_name: bool  # such as "id"
 
     @property
     def width(self) -> int:
@@ -28,39 +30,46 @@ class _Row:
         return not self.has_numbers and not any(map(is_missing, self.cells.values()))
 
 
-def find_header(
-    head: Sequence[Sequence[str]], header_row: int | None, wanted: Collection[str]
-) -> tuple[int, list[str]]:
+def find_header(head: Sequence[Sequence[str]], options: ReadOptions) -> tuple[int, list[str]]:
     """Return the header's row number (from 1; 0 if there is none), and notes."""
-    if header_row is not None:
-        if header_row > len(head):
+    if (given := options.header_row) is not None:
+        if given > len(head):
             raise ReadError(
-                Message(Setting("header_row", str(header_row)), " is past the last row."),
-                "header_row",
+                Message(Setting("header_row", str(given)), " is past the last row."), "header_row"
             )
-        return header_row, []
-    asked = {folded(name) for name in wanted}
-    rows = [_describe(number, cells, asked) for number, cells in enumerate(head, 1)]
+        return given, []
+    asked = set(map(folded, options.wanted))
+    rows = [_describe(number, cells, asked, options) for number, cells in enumerate(head, 1)]
     rows = [row for row in rows if row.cells]
     if not rows:
         raise ReadError("The table is empty; it needs a row of column names and rows of values.")
-    rows = rows[_preamble_length(rows) :]
-    header, notes = rows[0], []
-    if header.has_numbers and not _names_over_numbers(header, rows[1:]):
-        if _recurs(header, rows[1:]) and not any(map(any, head[: header.number - 1])):
-            return 0, ["The table has no header, so its columns are named by letter."]
-        notes.append(_accept_numbers_as_names(header, asked))
+    header, notes = _row_of(asked, rows), []
+    if header is None:
+        header, *below = rows[_preamble_length(rows) :]
+        if header.has_numbers and not _names_over_numbers(header, below):
+            if _recurs(header, below) and not any(map(any, head[: header.number - 1])):
+                return 0, ["The table has no header, so its columns are named by letter."]
+            notes.append(_accept_numbers_as_names(header, asked))
     if skipped := sum(any(map(str.strip, cells)) for cells in head[: header.number - 1]):
         notes.append(f"Row {header.number} is the header; skipped {counted(skipped, 'row')} above.")
     return header.number, notes
 
 
-def _describe(number: int, cells: Sequence[str], asked: set[str]) -> _Row:
+def _describe(number: int, cells: Sequence[str], asked: set[str], options: ReadOptions) -> _Row:
     filled = {column: tidy(cell) for column, cell in enumerate(cells) if cell.strip()}
     has_numbers = any(map(is_number, filled.values()))
-    words = (cell for cell in filled.values() if any(map(str.isalpha, cell)))
-    has_known_name = any(suggests_arm(word) or folded(word) in asked for word in words)
-    return _Row(number, filled, has_numbers, has_known_name)
+    words = [cell for cell in filled.values() if any(map(str.isalpha, cell))]
+    if asked:  # then no name has a meaning of its own
+        return _Row(number, filled, has_numbers, not asked.isdisjoint(map(folded, words)), False)
+    has_row_name = any(map(options.names_rows, filled.values()))
+    return _Row(number, filled, has_numbers, any(map(options.names_arms, words)), has_row_name)
+
+
+def _row_of(asked: set[str], rows: list[_Row]) -> _Row | None:
+    """The first row with all these names. One alone could be a title, and numbers could be data."""
+    if len(asked) < 2 or all(map(is_number, asked)):
+        return None
+    return next((row for row in rows if asked <= set(map(folded, row.cells.values()))), None)
 
 
 def _preamble_length(rows: list[_Row]) -> int:
@@ -107,7 +116,7 @@ def _is_better_header(row: _Row, above: list[_Row], below: list[_Row]) -> bool:
 
 def _names_over_numbers(row: _Row, below: list[_Row]) -> bool:
     """Whether the row, despite its numbers, has a word where the rows below have numbers."""
-    if row.has_known_name or any(map(suggests_row_name, row.cells.values())):
+    if row.has_known_name or row.has_row_name:
         return not _recurs(row, below)
     for column, cell in row.cells.items():
         under = [other.cells[column] for other in below[:10] if column in other.cells]
@@ -139,15 +148,15 @@ def _accept_numbers_as_names(row: _Row, asked: set[str]) -> str:
         return Caution(
             f"The numbers in row {row.number} ({listed(names, 5)}) were read as column names; "
             "if they are values, use ",
-            Setting("header_row", "0"),
+            _NO_HEADER,
             ".",
         )
     raise ReadError(
         Message(
             f"Row {row.number} ({listed(names, 5)}) may hold column names or values; use ",
-            Setting("header_row", str(row.number)),
+            Answer(f"Row {row.number} holds the names", {"header_row": row.number}),
             " for names, or ",
-            Setting("header_row", "0"),
+            _NO_HEADER,
             " if there is no header.",
         ),
         "header_row",

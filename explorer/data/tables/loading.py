@@ -6,6 +6,7 @@ import os
 import re
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,27 @@ _EXTENSIONS = re.compile(
 
 
 def load_grid(source: Any, options: ReadOptions) -> Grid:
+    return _with_decimal(_all(source, options), options)
+
+
+def text_grid(text: str, options: ReadOptions, budget: ByteBudget) -> Grid:
+    check_bytes(len(text), "The text")
+    data = text.removeprefix("\ufeff").replace("\0", " ").encode(errors="replace")
+    budget.spend(len(data), "The text")
+    return _with_decimal(_from_utf8(data, options), options)
+
+
+def _with_decimal(grid: Grid, options: ReadOptions) -> Grid:
+    """It applies to every source, as any of them can hold numbers as text."""
+    given = {"decimal": options.decimal} if options.decimal else {}
+    return replace(grid, format={**grid.format, **given})
+
+
+def _from_utf8(data: bytes, options: ReadOptions) -> Grid:
+    return read_json(data) if is_json(data) else read_delimited(data, options)
+
+
+def _all(source: Any, options: ReadOptions) -> Grid:
     if _is_records(source) or not isinstance(source, list | tuple | Mapping):
         return _one(source, options, ByteBudget())
     sources = list(source.values() if isinstance(source, Mapping) else source)
@@ -52,14 +74,7 @@ def load_grid(source: Any, options: ReadOptions) -> Grid:
             advice = f"{quoted(label)} has several sheets; choose one with "
             raise ReadError(Message(advice, Setting("sheet", ""), "."), "sheet")
         check_grid(rows := rows + len(grid.row_numbers), len(grid.columns))
-    return stack(grids, "file")
-
-
-def text_grid(text: str, options: ReadOptions, budget: ByteBudget) -> Grid:
-    check_bytes(len(text), "The text")
-    data = text.removeprefix("\ufeff").replace("\0", " ").encode(errors="replace")
-    budget.spend(len(data), "The text")
-    return read_json(data, []) if is_json(data) else read_delimited(data, options, [])
+    return stack(grids, "file", options)
 
 
 def _one(source: Any, options: ReadOptions, budget: ByteBudget) -> Grid:
@@ -78,8 +93,9 @@ def _one(source: Any, options: ReadOptions, budget: ByteBudget) -> Grid:
     if content.startswith(b"PAR1") and content.endswith(b"PAR1"):
         return read_parquet(content, budget)
     budget.spend(len(content))
-    data, notes = to_utf8(content, options.encoding)
-    return read_json(data, notes) if is_json(data) else read_delimited(data, options, notes)
+    data, encoding, notes = to_utf8(content, options.encoding)
+    grid = _from_utf8(data, options)
+    return replace(grid, notes=[*notes, *grid.notes], format={**grid.format, "encoding": encoding})
 
 
 def _unzipped(content: bytes) -> bytes:

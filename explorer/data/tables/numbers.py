@@ -33,9 +33,12 @@ from explorer.data.tables.durations import (
     with_one_unit,
 )
 from explorer.data.tables.texts import Texts
-from explorer.errors import Message, Setting
+from explorer.errors import Answer, Message
 
 _MARK_NAMES = {".": "point", ",": "comma"}
+_USE = {
+    mark: Answer(f"Use a decimal {name}", {"decimal": mark}) for mark, name in _MARK_NAMES.items()
+}
 _GROUPED = re.compile(r"\d{1,3}(,\d{3})*")
 _MEASURES = {"ms": "milliseconds", "s": "seconds"}
 
@@ -51,6 +54,7 @@ class Numbers(NamedTuple):
     arrays: list[np.ndarray]  # with NaN where a value is missing
     notes: list[str]
     unit: str  # a currency sign, "%", "ms", "s" or nothing
+    decimal: str | None = None  # the mark that they were read with; None if no cell has one
 
     @property
     def measure(self) -> str:
@@ -64,11 +68,14 @@ def read_numbers(grid: Grid, columns: list[Column], decimal: str | None) -> Numb
     unit, notes = _time_unit(parsed) or _unit(parsed)
     proved = [decimal or column.proved_mark() for column in parsed]
     shared = set(filter(None, proved))
-    arrays = []
+    arrays, used = [], set[str]()
     for column, mark in zip(parsed, proved, strict=True):
         if mark is None:
             mark = next(iter(shared)) if len(shared) == 1 else column.assumed_mark(notes)
         arrays.append(column.values(mark, unit))
+        used |= column.column.marks
+        if any(s.spelling.ambiguous or len(s.spelling.marks) == 1 for s in column.shapes):
+            used.add(mark)
         words = {tidy(column.texts.distinct[members[0]]).lower() for members, _ in column.booleans}
         if words - BOOLEANS.keys():
             notes.append("Yes was read as 1 and no as 0.")
@@ -76,7 +83,7 @@ def read_numbers(grid: Grid, columns: list[Column], decimal: str | None) -> Numb
             notes.append("TRUE was read as 1 and FALSE as 0.")
     if "," in shared:
         notes.append("The comma was read as the decimal mark.")
-    return Numbers(arrays, list(dict.fromkeys(notes)), unit)
+    return Numbers(arrays, list(dict.fromkeys(notes)), unit, used.pop() if len(used) == 1 else None)
 
 
 def read_counts(grid: Grid, column: Column, decimal: str | None) -> Numbers:
@@ -200,15 +207,15 @@ class _WrittenNumbers:
         whole = len(doubtful) < len(self.shapes) or doubtful[0].spelling.unit in ("$", "£")
         if self.grid.usual_decimal == "." and whole and len(commas) == len(doubtful):
             note = f"The comma of {cell} was read as marking thousands; if not, use "
-            notes.append(Caution(note, Setting("decimal", "','"), "."))
+            notes.append(Caution(note, _USE[","], "."))
             return "."
         raise ReadError(
             Message(
                 f"{cell} is ambiguous, as its mark may separate thousands or decimals; "
                 "name the decimal mark with ",
-                Setting("decimal", "'.'"),
+                _USE["."],
                 " or ",
-                Setting("decimal", "','"),
+                _USE[","],
                 ".",
             ),
             "decimal",
@@ -223,8 +230,8 @@ class _WrittenNumbers:
                 raise ReadError(
                     Message(
                         f"{self.cite(shape.members)} is not a number with a decimal "
-                        f"{_MARK_NAMES[mark]}; correct it, or change ",
-                        Setting("decimal", ""),
+                        f"{_MARK_NAMES[mark]}; correct it, or use ",
+                        _USE[shape.spelling.marks],
                         ".",
                     ),
                     "decimal",

@@ -1,13 +1,15 @@
 """How bytes become a table. Each option is detected from the file where it is None."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from explorer import formatting
 from explorer.data.options import check_choices, option, refusal
+from explorer.data.tables.column import Column, Grid
 
 _LAST_HEADER_ROW = 10_000
 _SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Space": " ", "Bar |": "|"}
-_ENCODINGS = {
+ENCODINGS = {
     "UTF-8": "utf-8",
     "UTF-16": "utf-16",
     "Western (1252)": "cp1252",
@@ -45,7 +47,7 @@ class Format:
         "Decimal mark", "the decimal mark", "choice", choices={"Point": ".", "Comma": ","}
     )
     encoding: str | None = option(
-        "Encoding", "a text file's encoding, such as cp1252", "text", choices=_ENCODINGS
+        "Encoding", "a text file's encoding, such as cp1252", "text", choices=ENCODINGS
     )
 
     def __post_init__(self) -> None:
@@ -67,3 +69,9 @@ class ReadOptions(Format):
     # Columns that will be asked for, where known: they help to find the header.
     arm: str | None = None
     wanted: tuple[str, ...] = ()
+    # What names mean is the caller's knowledge. These help to find a header if none is `wanted`,
+    names_arms: Callable[[str], bool] = lambda name: False
+    names_rows: Callable[[str], bool] = lambda name: False
+    # and these to join files that each have their own name for the outcome.
+    value_columns: Callable[[Grid], list[Column]] = lambda grid: []
+    differ_in_unit: Callable[[list[str]], bool] = lambda names: False

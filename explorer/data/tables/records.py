@@ -6,7 +6,6 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
@@ -33,17 +32,15 @@ def is_json(data: bytes) -> bool:
     return _START.match(data) is not None
 
 
-def read_json(data: bytes, notes: list[str]) -> Grid:
+def read_json(data: bytes) -> Grid:
     text = data.decode().rstrip()
     records = _parsed(text)
     head = list(islice(records, 2))
     if len(head) == 1 and is_hyperfine(head[0]):
-        grid = read_hyperfine(head[0])
-    elif len(head) == 1 and any(isinstance(cell, list | dict) for cell in head[0].values()):
+        return read_hyperfine(head[0])
+    if len(head) == 1 and any(isinstance(cell, list | dict) for cell in head[0].values()):
         raise ReadError(f"The JSON is one nested record; it needs {_FORM}.")
-    else:
-        grid = read_records(chain(head, records))
-    return replace(grid, notes=[*notes, *grid.notes])
+    return read_records(chain(head, records))
 
 
 def read_records(records: Iterable[Any]) -> Grid:

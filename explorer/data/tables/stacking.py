@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from explorer.data.errors import Caution, ReadError, listed, quoted
 from explorer.data.limits import check_grid
-from explorer.data.propose.names import differ_in_unit, folded
-from explorer.data.propose.roles import likely_value_columns
+from explorer.data.tables.cells import folded
 from explorer.data.tables.column import Column, Grid
 from explorer.data.tables.labels import total_rows
+from explorer.data.tables.options import ReadOptions
 from explorer.data.tables.texts import Texts
 from explorer.errors import Message
 
@@ -39,7 +40,7 @@ class _Places:
         raise IndexError(index)
 
 
-def stack(parts: Mapping[str, Grid], word: str) -> Grid:
+def stack(parts: Mapping[str, Grid], word: str, options: ReadOptions) -> Grid:
     """Join the columns that all parts have. `word` is "file" or "sheet"."""
     notes: list[str] = []
     grids = []
@@ -54,7 +55,7 @@ def stack(parts: Mapping[str, Grid], word: str) -> Grid:
         kinds = (Caution if isinstance(note, Caution) else Message for note in own)
         notes += [kind(f"In {quoted(label)}: ", n) for kind, n in zip(kinds, own, strict=True)]
     sizes = [len(grid.row_numbers) for grid in grids]
-    groups = _matching(grids, word, notes)
+    groups = _matching(grids, word, options, notes)
     check_grid(sum(sizes), len(groups))
     columns = [_joined(group) for group in groups]
     name = word
@@ -68,18 +69,27 @@ def stack(parts: Mapping[str, Grid], word: str) -> Grid:
         notes,
         usual.pop() if len(usual) == 1 else None,
         labels=labels,
+        format=_agreed([grid.format for grid in grids]),
     )
 
 
-def _matching(grids: list[Grid], word: str, notes: list[str]) -> list[list[Column]]:
+def _agreed(formats: list[Mapping[str, Any]]) -> dict[str, Any]:
+    """The options that all parts share. A sheet or a header that is pinned would apply to each."""
+    first, *rest = formats
+    return {k: v for k, v in first.items() if all(other.get(k) == v for other in rest)}
+
+
+def _matching(
+    grids: list[Grid], word: str, options: ReadOptions, notes: list[str]
+) -> list[list[Column]]:
     by_name = [{folded(column.name): column for column in grid.columns} for grid in grids]
     shared = [name for name in by_name[0] if all(name in columns for columns in by_name)]
     groups = [[columns[name] for columns in by_name] for name in shared]
-    values = [likely_value_columns(grid) for grid in grids]
+    values = list(map(options.value_columns, grids))
     if all(len(own) == 1 and folded(own[0].name) not in shared for own in values):
         groups.append([own[0] for own in values])
         names = listed([column.name for column in groups[-1]])
-        if differ_in_unit([column.name for column in groups[-1]]):
+        if options.differ_in_unit([column.name for column in groups[-1]]):
             raise ReadError(
                 f"The columns {names} seem to differ in unit; give them one name and unit."
             )
@@ -97,6 +107,7 @@ def _joined(group: list[Column]) -> Column:
     first = group[0]
     column = Column(first.name, first.named, fetch_texts=lambda: _texts([c.written for c in group]))
     column.uncalculated = any(part.uncalculated for part in group)
+    column.hidden = any(part.hidden for part in group)
     if all(part.dates is not None for part in group):
         column.dates = np.concatenate([part.dates for part in group if part.dates is not None])
         return column
@@ -104,6 +115,7 @@ def _joined(group: list[Column]) -> Column:
         column.texts = column.written
         return column
     column.measure = first.measure
+    column.marks = frozenset().union(*(part.marks for part in group))
     if any(part.numbers is not None for part in group):
         column.numbers = np.concatenate(
             [np.full(len(part), np.nan) if part.numbers is None else part.numbers for part in group]

@@ -13,8 +13,7 @@ import pandas as pd
 
 from explorer.data.errors import ReadError, SheetChoiceError, listed, quoted
 from explorer.data.limits import ByteBudget, check_grid
-from explorer.data.propose.names import folded
-from explorer.data.tables.cells import as_text, is_number
+from explorer.data.tables.cells import as_text, folded, is_number
 from explorer.data.tables.column import OBJECT, Column, Grid, name_columns
 from explorer.data.tables.durations import is_duration
 from explorer.data.tables.header import HEAD_ROWS, find_header
@@ -47,15 +46,22 @@ def read_workbook(data: bytes, options: ReadOptions, budget: ByteBudget) -> Grid
         ) from error
     grids = {sheet: _grid(rows, options) for sheet, rows in cells.items()}
     if len(grids) > 1:
-        return replace(stack(grids, "sheet"), sheets=sheets)
+        grid = stack(grids, "sheet", options)
+        return replace(grid, sheets=sheets, format={**grid.format, "sheet": tuple(grids)})
     ((sheet, grid),) = grids.items()
     notes = [f"Sheet {quoted(sheet)} was read."] if len(sheets) > 1 else []
-    return replace(grid, notes=[*notes, *grid.notes], sheet=sheet, sheets=sheets)
+    return replace(
+        grid,
+        notes=[*notes, *grid.notes],
+        sheet=sheet,
+        sheets=sheets,
+        format={**grid.format, **({"sheet": sheet} if notes else {})},
+    )
 
 
 def _header(rows: list[list[Any]], options: ReadOptions) -> tuple[int, list[str], list[str]]:
     head = [list(map(as_text, row)) for row in rows[: HEAD_ROWS + (options.header_row or 0)]]
-    header_row, notes = find_header(head, options.header_row, options.wanted)
+    header_row, notes = find_header(head, options)
     return header_row, head[header_row - 1] if header_row else [], notes
 
 
@@ -66,7 +72,9 @@ def _grid(rows: list[list[Any]], options: ReadOptions) -> Grid:
         columns.append(Column.of(pd.Series(cells[1:], dtype=OBJECT)))
         columns[-1].uncalculated = _Formula in map(type, cells)
     row_numbers = range(header_row + 1, len(rows) + 1)
-    return Grid(name_columns(columns, header), row_numbers, notes)
+    return Grid(
+        name_columns(columns, header), row_numbers, notes, format={"header_row": header_row}
+    )
 
 
 def _read_cells(
