@@ -1,6 +1,6 @@
 """When the arms are many enough to suggest `sampling="contenders"` in place of tracking."""
 
-from explorer.errors import Message, Setting
+from explorer.errors import Answer, Message
 from explorer.formatting import count
 
 MANY_ARMS = 20
@@ -15,6 +15,6 @@ def tracking_is_wasteful(n_arms: int, needed: float, batch_size: int) -> bool:
 def contenders_advice(n_arms: int) -> Message:
     return Message(
         f"With {count(n_arms)} arms, tracking spends many samples on those far behind; ",
-        Setting("sampling", "'contenders'"),
+        Answer("Sample the contenders", {"sampling": "contenders"}),
         " usually needs fewer, with the same guarantee.",
     )

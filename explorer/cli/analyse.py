@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 from explorer.cli.output import in_flags, say
 from explorer.cli.reading_flags import add_reading_arguments, read
 from explorer.display import encodable
-from explorer.errors import InputError, Message, Setting
+from explorer.errors import Answer, InputError, Message, Setting, spelled
 
 if TYPE_CHECKING:
     from explorer.data.analysis import Analysis, MeanAnalysis
     from explorer.data.reading import ArmData
 
+_GLUE = "\0"  # stands for a space at which no line may break
 _QUESTION = (
     *("minimise", "delta", "control", "tolerance", "baseline", "split", "smallest_lift"),
     *("batch_size", "sampling", "stopping", "seed", "level"),
@@ -95,6 +96,7 @@ def _class_options(args: argparse.Namespace) -> dict[str, Any]:
 def _report(found: "Analysis | MeanAnalysis", data: "ArmData") -> str:
     from explorer.data.analysis import Analysis
     from explorer.data.analysis.result import table_of
+    from explorer.data.errors import Caution
     from explorer.data.text_tables import text_table
 
     next_step, curve = [], None
@@ -104,11 +106,13 @@ def _report(found: "Analysis | MeanAnalysis", data: "ArmData") -> str:
     if found.caveat:
         own = " Give your own with ", Setting("B"), "."
         warnings.append(Message(found.caveat, *own))
+    cautions = [note for note in data.notes if isinstance(note, Caution)]
     blocks = [
         _wrapped(found.summary),
         _wrapped(Message("WARNING: ", text) for text in warnings),
+        _wrapped([found.recipe and found.recipe.description, *cautions]),
         text_table(table_of(found)),
-        _wrapped(data.account),
+        _wrapped(note for note in data.account if note not in cautions),
         _wrapped([*found.details, *next_step]),
         _wrapped([curve.sentence if curve else None, found.advice]),
     ]
@@ -116,5 +120,15 @@ def _report(found: "Analysis | MeanAnalysis", data: "ArmData") -> str:
 
 
 def _wrapped(sentences: Iterable[str | None]) -> str:
-    texts = (encodable(in_flags(text), sys.stdout) for text in sentences if text)
-    return "\n".join(textwrap.fill(text, 100, break_on_hyphens=False) for text in texts)
+    return "\n".join(_filled(text) for text in sentences if text)
+
+
+def _filled(text: str) -> str:
+    """A flag stays on one line with its value, so that it can be copied."""
+
+    def unbroken(part: Setting | Answer) -> str:
+        return in_flags(Message(part)).replace(" ", _GLUE)
+
+    whole = encodable(spelled(text, unbroken, unbroken), sys.stdout)
+    lines = textwrap.fill(whole, 100, break_on_hyphens=False, break_long_words=False)
+    return lines.replace(_GLUE, " ")

@@ -16,6 +16,7 @@ from explorer.checks import Floats
 from explorer.undo import Undo
 
 Interval = tuple[float, float]
+Groups = Sequence[Collection[str]]
 UNKNOWN: Interval = (-math.inf, math.inf)
 # Each arm is tested against this many others: those whose means are surest to be good.
 _CHALLENGERS = 3
@@ -59,11 +60,16 @@ class Comparisons:
                 self._unmirrored.add(arm, self._family.standard_points(values))
 
     def findings(
-        self, doubted: Collection[str] = (), margins: int = 0, paired: PairedRule | None = None
+        self,
+        doubted: Collection[str] = (),
+        margins: int = 0,
+        paired: PairedRule | None = None,
+        apart: Groups = (),
     ) -> Findings:
         """Nothing is said of a `doubted` arm. The first few `margins` beaten arms get a margin.
 
-        With a `paired` rule, arms are compared by the wealth of their differences.
+        With a `paired` rule, arms are compared by the wealth of their differences. No two arms of
+        a group in `apart` are compared with each other.
         """
         labels, data, doubted = self._labels, self._data, set(doubted)
         ends = self._wealth.intervals(data.options.delta)
@@ -76,30 +82,49 @@ class Comparisons:
         # One martingale for each ordered pair, so that every claim holds even among tied arms.
         level = math.log(len(labels) * (len(labels) - 1)) - math.log(data.options.delta)
         if paired:
-            winners = self._paired_winners(paired.differences, usable, level)
+            winners = self._paired_winners(paired.differences, usable, level, apart)
         else:
-            winners = self._winners(ends[:, 0], usable, level)
+            winners = self._winners(ends[:, 0], usable, level, apart)
         lead = paired.differences.interval if paired else self._wealth.difference
         return Findings(
             intervals,
-            *self._against_control(doubted, paired),
+            *self._against_control(doubted, paired, apart),
             {labels[arm]: labels[winner] for arm, winner in winners.items()},
             {labels[arm]: lead(winners[arm], arm, level) for arm in list(winners)[:margins]},
         )
 
+    def ruled_out_by(self, paired: PairedRule, apart: Groups) -> dict[str, str]:
+        return {
+            self._labels[arm]: self._labels[by]
+            for arm, by in enumerate(paired.ruled_out_by.tolist())
+            if by >= 0 and self._comparable(arm, apart)[by]
+        }
+
+    def _comparable(self, arm: int, apart: Groups) -> np.ndarray:
+        """For each arm, whether it shares no group with this one."""
+        others = {label for group in apart if self._labels[arm] in group for label in group}
+        if not others:
+            return np.ones(len(self._labels), bool)
+        return np.array([label not in others for label in self._labels])
+
     def _paired_winners(
-        self, differences: Differences, usable: np.ndarray, level: float
+        self, differences: Differences, usable: np.ndarray, level: float, apart: Groups
     ) -> dict[int, int]:
         """For each beaten arm, best mean first, the arm that beats it most surely."""
         arms = np.flatnonzero(usable)
         arms = arms[np.argsort(-self._data.means[arms], kind="stable")]
+        table = differences.table(arms)
+        for row, arm in enumerate(arms.tolist() if apart else ()):
+            table[row, ~self._comparable(arm, apart)[arms]] = -math.inf
         return {
             arm: arms.item(against.argmax())
-            for arm, against in zip(arms.tolist(), differences.table(arms).T, strict=True)
+            for arm, against in zip(arms.tolist(), table.T, strict=True)
             if level <= against.max() < math.inf
         }
 
-    def _winners(self, lows: Floats, usable: np.ndarray, level: float) -> dict[int, int]:
+    def _winners(
+        self, lows: Floats, usable: np.ndarray, level: float, apart: Groups
+    ) -> dict[int, int]:
         """For each beaten arm, best mean first, an arm that beats it."""
         means, arms = self._data.means, np.flatnonzero(usable)
         if arms.size < 2:
@@ -110,13 +135,14 @@ class Comparisons:
         wealth = copy.deepcopy(self._wealth, {id(self._data.family): self._data.family})
         winner = np.full(means.size, -1)
         for arm in dict.fromkeys([ranked[0], *surest]):
-            if (open_arms := usable & (winner < 0) & (means < means[arm])).any():
+            open_arms = usable & (winner < 0) & (means < means[arm]) & self._comparable(arm, apart)
+            if open_arms.any():
                 evidence = wealth.evidence(arm, 0.0)
                 winner[open_arms & (level <= evidence) & (evidence < math.inf)] = arm
         return {arm: int(winner[arm]) for arm in ranked if winner[arm] >= 0}
 
     def _against_control(
-        self, doubted: set[str], paired: PairedRule | None
+        self, doubted: set[str], paired: PairedRule | None, apart: Groups
     ) -> tuple[dict[str, Interval], dict[str, Interval]]:
         differences: dict[str, Interval] = {}
         lifts: dict[str, Interval] = {}
@@ -124,10 +150,11 @@ class Comparisons:
             return differences, lifts
         control, wealth = self._labels.index(self._control), self._unmirrored
         level = math.log(2 * (len(self._labels) - 1)) - math.log(self._data.options.delta)
+        comparable = self._comparable(control, apart)
         for arm, label in enumerate(self._labels):
             if arm == control:
                 continue
-            if doubted & {label, self._control}:
+            if doubted & {label, self._control} or not comparable[arm]:
                 differences[label] = UNKNOWN
                 continue
             if paired:  # a ratio's wealth needs independent arms, so there is no lift

@@ -1,20 +1,26 @@
 """Reasons to name no winner, whatever the evidence says."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from explorer.checks import Floats
 from explorer.data.errors import counted, listed, quoted
-from explorer.errors import Message, Setting
+from explorer.data.questions import Question
+from explorer.errors import Answer, Message, Setting
 
-# An arm speaks for B once this many rows carry its spread. docs/your-data.md has the error rates.
+# An arm speaks for B once this many rows carry its spread. docs/mathematics.md has the error rates.
 FEWEST_CARRIERS = 4.0
 _MOST_NAMED = 3
+USE_MIXTURE = Answer("Use the mixture rule", {"stopping": "mixture"})
 
 
-class RepeatedUnitsWarning(UserWarning):
+class QuestionWarning(UserWarning):
+    """Another reading of a table would change the answer."""
+
+
+class RepeatedUnitsWarning(QuestionWarning):
     """Several rows come from one user, so they are not independent, and give no verdict."""
 
 
@@ -36,15 +42,30 @@ class Doubt(NamedTuple):
     remedy: str
 
 
+def unanswered(labels: Iterable[str], question: Question) -> Doubt:
+    return Doubt(tuple(labels), question.reason, question.remedy)
+
+
+def warning_for(question: Question | None) -> type[QuestionWarning]:
+    """Without a question, the cause is users who repeat or are shared."""
+    return QuestionWarning if question and question.kind != "groups" else RepeatedUnitsWarning
+
+
+def leaving_out(labels: Sequence[str]) -> Answer:
+    arms = labels[0] if len(labels) == 1 else list(labels)
+    return Answer(f"Leave out {listed(labels, _MOST_NAMED)}", {"exclude": arms})
+
+
 def repeated_units(labels: Iterable[str], column: str) -> Doubt:
     reason = f"{quoted(column)} repeats, and one user's rows are not independent evidence"
-    remedy = Message("Use ", Setting("unit", repr(column)), " to make one value for each user.")
+    answer = Answer(f"One value for each {quoted(column)}", {"unit": column})
+    remedy = Message("Use ", answer, " to make one value for each user.")
     return Doubt(tuple(labels), reason, remedy)
 
 
 def dependent_arms(labels: Iterable[str]) -> Doubt:
-    reason = "the arms share users, and the paper's rule needs them to be independent"
-    remedy = Message("Use ", Setting("stopping", "'mixture'"), ", which allows for shared users.")
+    reason = "the arms share users or items, and the paper's rule needs them to be independent"
+    remedy = Message("Use ", USE_MIXTURE, ", which allows for that.")
     return Doubt(tuple(labels), reason, remedy)
 
 
@@ -81,5 +102,5 @@ def too_little_variation(data: Mapping[str, Floats], eps: float) -> Doubt | None
         reason = f"{names} {has} shown no variation, so a rare large value may have been missed"
     remedy = Message("Collect more rows, or give a ", Setting("B"), " that you know beforehand")
     if len(data) - len(thin) >= 2 and len(thin) <= _MOST_NAMED:
-        remedy = Message(remedy, ", or leave an arm out with ", Setting("exclude", repr(thin[0])))
+        remedy = Message(remedy, ", or leave an arm out with ", leaving_out(thin[:1]))
     return Doubt(thin, reason, Message(remedy, "."))

@@ -1,10 +1,9 @@
 """A real experiment: ask what to sample, and tell the rewards. It runs the same loop as `run`."""
 
 import copy
-import math
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,14 +28,16 @@ from explorer.bounds.family import as_family
 from explorer.bounds.prior import NEWEST_EDITION
 from explorer.bounds.record import Record
 from explorer.checks import Floats
-from explorer.data import classes, doubts, saving
+from explorer.data import classes, doubts, replay, saving
 from explorer.data.argument_checks import checked_labels, checked_rewards
 from explorer.data.comparisons import Comparisons
 from explorer.data.doubts import Doubt
 from explorer.data.errors import listed, quoted
 from explorer.data.forecast import samples_still_needed
 from explorer.data.limits import MAX_VALUES
+from explorer.data.questions import Question
 from explorer.data.reading import ArmData
+from explorer.data.saving import Stop
 from explorer.data.sensitivity import Sensitivity, bound_sensitivity
 from explorer.data.suggestion import Suggestion, suggest_bound
 from explorer.data.verdict import Verdict, refuted_differences
@@ -45,17 +46,7 @@ from explorer.undo import Undo
 
 STOPPING = ("mixture", "glr")
 SAMPLING = ("track", "contenders")
-_SETTINGS = ("delta", "batch_size", "sampling", "stopping", "tolerance", "bins")
 _MARGINS = 3
-_DRIFT = 1e-3  # by which another release or machine may differ in the evidence, relatively
-
-
-@dataclass(frozen=True)
-class _Stop:
-    best: str
-    evidence: float
-    threshold: float
-    samples: int
 
 
 class _Request(NamedTuple):
@@ -123,6 +114,7 @@ class Experiment:
         except InputError as error:
             raise InputError(Setting("control"), ": ", error) from None
         self._repeats: str | None = None  # a column whose users had several rows each
+        self._questions: tuple[Question, ...] = ()
         options = RunOptions(
             delta,
             batch_size,
@@ -150,7 +142,7 @@ class Experiment:
         )
         self._found = self._loop.check()
         self._steps: list[tuple[str, dict[str, Any]]] = []
-        self._stop: _Stop | None = None
+        self._stop: Stop | None = None
         self._refuted: set[str] = set()
         self._refuted_pairs: set[tuple[str, str]] = set()
         self._asked_otherwise = False  # than the file that it was loaded from
@@ -170,7 +162,7 @@ class Experiment:
     @property
     def settings(self) -> dict[str, Any]:
         """The other arguments: `Experiment(labels, family, **settings)` starts afresh."""
-        options = {name: getattr(self._loop.data.options, name) for name in _SETTINGS}
+        options = {name: getattr(self._loop.data.options, name) for name in saving.RUN_SETTINGS}
         if self._paired:
             options["paired"] = self._paired
         return options | {"seed": self._seed, "minimise": self._sign < 0, "control": self._control}
@@ -227,12 +219,12 @@ class Experiment:
         """Take rewards, asked for or not: `tell("A", [3, 5])` or `tell({"A": [3, 5], "B": 4})`.
 
         The stopping rule is checked once after each call. Later rewards never undo a stop, though
-        they can make the verdict void. After the rows of repeated users, which `read_arms` notices,
-        there is a warning, and never a winner or an interval. After users who are in several arms,
-        the verdict is `dependent`.
+        they can make the verdict void. If `read_arms` had a question about the rewards, there is a
+        warning, and no winner or interval while it bears on the leader. After users or items that
+        are in several arms, the verdict of an experiment without pairs is `dependent`.
 
-        Paired arms must each get their rewards in the same order of items. They may come at
-        different times, or as whole columns: a reward waits for its partners.
+        Paired arms must each get their rewards in the same order of items, as `read_arms` gives
+        them with `paired`. They may come at different times: a reward waits for its partners.
 
         The rewards are taken all or not at all, whatever exception cuts the call short. After
         Ctrl-C, `verdict.counts` says which.
@@ -251,21 +243,46 @@ class Experiment:
         self._take(arm.items() if isinstance(arm, Mapping) else [(arm, values)], source)
         if len(self._refuted) > known:
             self._warn_of_refutation()
-        if source and (source.repeats or source.shared_units) and (doubt := self._doubt()):
+        if source:
+            self._warn_of_doubts(source)
+
+    def _warn_of_doubts(self, source: ArmData) -> None:
+        asked = self._open_question()
+        is_cause = source.questions or source.repeats or _shares_units(source)
+        if is_cause and (doubt := self._doubt()):
             message = Message(f"There can be no verdict: {doubt.reason}. ", doubt.remedy)
-            warnings.warn(message, doubts.RepeatedUnitsWarning, stacklevel=2)
+            warnings.warn(message, doubts.warning_for(asked), stacklevel=3)
+        for question in source.questions:
+            if question != asked:
+                warnings.warn(question.text, doubts.warning_for(question), stacklevel=3)
 
     def _take(self, entries: Iterable[tuple[Any, Any]], source: ArmData | None = None) -> None:
         """`tell`, without its warnings."""
         if source and self._paired:
-            raise InputError(
-                "read_arms does not line up the arms' rows by item, as ",
-                Setting("paired"),
-                " needs; tell a dict of columns that have the items in one order.",
-            )
+            self._check_lined_up(source)
         known = ((self._known(label), given) for label, given in entries)
         checked = {label: checked_rewards(label, given, self._family) for label, given in known}
         self._take_checked(checked, source)
+
+    def _check_lined_up(self, source: ArmData) -> None:
+        if not source.paired_column:
+            raise InputError(
+                "These arms' rows are not lined up by item; give read_arms the column of items as ",
+                Setting("paired"),
+                ", or tell a dict of columns that have the items in one order.",
+            )
+        if len(set(map(np.size, source.values()))) > 1:
+            raise InputError(
+                f"The arms were paired by {quoted(source.paired_column)}, but their numbers of "
+                "values have come to differ; read them again, all together."
+            )
+        counts = dict(zip(self._index, self._loop.data.counts.tolist(), strict=True))
+        most = max(counts.values())
+        if behind := [label for label in source if counts[self._known(label)] < most]:
+            raise InputError(
+                f"Another arm has more rewards so far than {listed(behind, 5)}, so these would be "
+                "paired with the wrong items; tell the missing ones first, or leave those arms out."
+            )
 
     def _take_checked(self, checked: Mapping[str, Floats], source: ArmData | None = None) -> None:
         """For arrays of finite floats within the class's limits, which are kept and not copied."""
@@ -286,7 +303,10 @@ class Experiment:
         self._request = self._verdict = None
         if source and source.repeats:
             self._repeats = source.repeats.column
-        if source and source.shared_units:
+        if source and source.questions:
+            new = [each for each in source.questions if each not in self._questions]
+            self._questions, self._version = (*self._questions, *new), saving.QUESTIONS_VERSION
+        if source and _shares_units(source) and not self._paired:
             self._comparisons.allow_dependence(undo)
         if self._repeats is not None or self._wealth.dependent:
             self._version = max(self._version, saving.VERSION)  # older files lack both
@@ -304,9 +324,18 @@ class Experiment:
         if self._stop is None:
             found = self._found = loop.check(undo)
             if found.is_enough and self._doubt() is None:
-                self._stop = _Stop(labels[found.leader], found.value, found.threshold, total)
+                self._stop = Stop(labels[found.leader], found.value, found.threshold, total)
+
+    def _open_question(self) -> Question | None:
+        """The first question that bears on the arm that leads, or on one that was named."""
+        if not self._questions:
+            return None
+        ahead = [self.labels[self._leader], *([self._stop.best] if self._stop else [])]
+        return next((each for each in self._questions if any(map(each.bears_on, ahead))), None)
 
     def _doubt(self) -> Doubt | None:
+        if question := self._open_question():
+            return doubts.unanswered(self.labels, question)
         if self._repeats is not None:
             return doubts.repeated_units(self.labels, self._repeats)
         if self._wealth.dependent and self._loop.options.stopping != "mixture":
@@ -335,10 +364,14 @@ class Experiment:
             self._verdict = self._make_verdict()
         return self._verdict
 
-    def _make_verdict(self, guide: bool = False, doubt: Doubt | None = None) -> Verdict:
+    def _make_verdict(
+        self, guide: bool = False, doubt: Doubt | None = None, apart: Sequence[Collection[str]] = ()
+    ) -> Verdict:
+        """No two arms of a group in `apart`, or of one question, are compared with each other."""
         data, labels = self._loop.data, self.labels
-        if self._repeats is not None or doubt is None:
+        if self._open_question() or self._repeats is not None or doubt is None:
             doubt = self._doubt()
+        apart = [*apart, *(set(each.arms) for each in self._questions)]
         stop, doubted = None if doubt else self._stop, set(doubt.arms if doubt else ())
         refuted = self._refuted - doubted
 
@@ -346,8 +379,8 @@ class Experiment:
             return dict(zip(labels, values.tolist(), strict=True))
 
         rule = self._paired_rule
-        findings = self._comparisons.findings(doubted, _MARGINS, rule)
-        out = enumerate(rule.ruled_out_by.tolist() if rule and not (refuted or doubt) else ())
+        findings = self._comparisons.findings(doubted, _MARGINS, rule, apart)
+        out = self._comparisons.ruled_out_by(rule, apart) if rule and not (refuted or doubt) else {}
         if refuted:
             findings = findings._replace(differences={}, lifts={}, beaten_by={}, margins={})
         bound = classes.moment_bound(self._family)
@@ -377,7 +410,7 @@ class Experiment:
             own_rule=self._own_stopping,
             guaranteed=type(self._loop.stopping).guaranteed,
             paired=self._differences,
-            ruled_out_by={labels[arm]: labels[by] for arm, by in out if by >= 0},
+            ruled_out_by=out,
             refuted_pairs=tuple(sorted(self._refuted_pairs)),
             **findings._asdict(),
         )
@@ -442,7 +475,7 @@ class Experiment:
             raise InputError(
                 f"Your stopping rule {rule} need not depend on B as the built-in ones do, so B "
                 "cannot be varied for it; use ",
-                Setting("stopping", "'mixture'"),
+                doubts.USE_MIXTURE,
                 ".",
             )
         edition, dependent = self._loop.data.edition, self._wealth.dependent
@@ -471,6 +504,8 @@ class Experiment:
             "repeats": self._repeats,
             **({"dependent": True} if self._wealth.dependent else {}),
         }
+        if self._questions:
+            fields["questions"] = [each.to_dict() for each in self._questions]
         lines = saving.document_lines(self._version, fields, self._plain_steps())
         overwrite = checks.flag("overwrite", overwrite)
         self._files.write(path, lines, self._loop.data.total, lambda: self.data, overwrite)
@@ -503,119 +538,20 @@ class Experiment:
             InputError: The file is damaged, too large, or of a newer version, or it needs a rule
                 that was not given.
         """
-        document, digest = saving.read_document(path)
-        saving.supply_rules(path, document, {"sampling": sampling, "stopping": stopping})
-        try:
-            trial, unfounded = cls._replay(document)
-        except (KeyError, TypeError, AttributeError, InputError) as error:
-            if hasattr(error, "rule"):  # the fault is in the user's rule, not in the file
-                raise
-            if isinstance(error, KeyError):
-                raise saving.damaged(path, f"it lacks {error}") from None
-            cause = error if isinstance(error, InputError) else "a field has the wrong form"
-            raise saving.damaged(path, cause) from None
-        trial._files.note(path, saving.Seen(digest, trial._loop.data.total))
-        if changed := trial._changed_rules(unfounded, document["verdict"]):
-            warnings.warn(saving.rule_changed(path, changed), RuntimeWarning, stacklevel=2)
-        elif unfounded:
-            warnings.warn(saving.rebuilt(path, unfounded.best), RuntimeWarning, stacklevel=2)
+        trial = replay.load(cls, path, {"sampling": sampling, "stopping": stopping})
         if trial._refuted:
             trial._warn_of_refutation()
         return trial
-
-    def _changed_rules(self, unfounded: _Stop | None, saved_verdict: object) -> list[str]:
-        """The user's rules that, on replay, did not do what the file records."""
-        options = self._loop.options
-        differs = {
-            options.sampling: self._asked_otherwise,
-            options.stopping: bool(unfounded or (self._stop and not saved_verdict)),
-        }
-        if options.sampling is options.stopping:
-            differs[options.sampling] |= self._asked_otherwise
-        return [rule.__name__ for rule, yes in differs.items() if yes and isinstance(rule, type)]
-
-    @classmethod
-    def _replay(cls, document: dict[str, Any]) -> tuple["Experiment", _Stop | None]:
-        """The experiment, and the saved stop if the rewards do not bear it out."""
-        if not all(isinstance(document[name], list) for name in ("labels", "steps", "refuted")):
-            raise TypeError
-        names = (*_SETTINGS, "seed", "minimise", "control")
-        settings = {name: document["settings"][name] for name in names}
-        settings["paired"] = saving.saved_pairing(document)
-        if not isinstance(document["repeats"], str | None):
-            raise TypeError
-        trial = cls(document["labels"], classes.class_from_dict(document["class"]), **settings)
-        trial._version, trial._repeats = document["version"], document["repeats"]
-        edition = checks.whole("prior", document["prior"], least=1, most=NEWEST_EDITION)
-        trial._begin(trial._loop.options, edition)
-        if checks.flag("dependent", document.get("dependent", False)):
-            trial._comparisons.allow_dependence(Undo())
-        saved, is_founded = trial._read_stop(document["verdict"]), False
-        for step in document["steps"]:
-            if len(step) != 1:
-                raise TypeError
-            action = checks.choice("a step", next(iter(step)), ("ask", "tell"))
-            if action == "tell":
-                trial._take(step["tell"].items())
-                if saved and not trial._own_stopping:
-                    is_founded = is_founded or trial._bears_out(saved)
-            else:
-                trial._ask_as_saved(step["ask"])
-        trial._refuted |= set(map(trial._known, document["refuted"]))
-        if saved is None:
-            return trial, None
-        checks.whole("samples", saved.samples, most=trial._loop.data.total)
-        if trial._own_stopping:  # it may have been edited, so only its verdict of today counts
-            now = trial._stop and (trial._stop.best, trial._stop.samples)
-            return trial, None if now == (saved.best, saved.samples) else saved
-        if not is_founded and trial._wealth.dependent:  # the stop may have come before that
-            is_founded = cls._replay(document | {"dependent": False})[1] is None
-        if not is_founded:
-            return trial, saved
-        trial._stop = saved  # even if this release has another threshold
-        return trial, None
-
-    def _read_stop(self, saved: dict[str, Any] | None) -> _Stop | None:
-        if saved is None:
-            return None
-        threshold = checks.number("threshold", saved["threshold"])
-        if checks.number("evidence", saved["evidence"]) < threshold:
-            raise InputError("its verdict lacks the evidence")
-        samples = checks.whole("samples", saved["samples"], least=2)
-        return _Stop(self._known(saved["best"]), saved["evidence"], threshold, samples)
-
-    def _bears_out(self, stop: _Stop) -> bool:
-        """Whether the rewards so far are those of this stop, and give its arm its evidence.
-
-        Ctrl-C could leave an earlier release's sums out of step with the rewards that it saved.
-        """
-        data = self._loop.data
-        if data.total != stop.samples:
-            return False
-        is_fresh = self._stop is None or self._stop.samples == data.total
-        found = self._found if is_fresh else self._loop.evidence()
-        means = data.means[[self._index[stop.best], found.leader]]
-        leads = math.isclose(*means)  # rounding may have broken a tie either way
-        if self._paired:  # the means may be of different items
-            leads = self._index[stop.best] == found.leader
-        return leads and found.value >= stop.evidence - _DRIFT * abs(stop.evidence)
-
-    def _ask_as_saved(self, saved: dict[str, Any]) -> None:
-        counts = {self._known(label): checks.whole("a request", n) for label, n in saved.items()}
-        total, size = sum(counts.values()), self._loop.options.batch_size
-        if not (0 < total <= max(size, len(self._index)) if self._paired else total == size):
-            raise InputError("a request is not one batch")
-        if self._stop is None:
-            asked, counts = self._next_request().counts, dict.fromkeys(self._index, 0) | counts
-            self._asked_otherwise |= asked != counts
-            asked.update(counts)
-            self.ask()
 
     def __repr__(self) -> str:
         return repr(self.verdict)
 
     def _repr_html_(self) -> str:
         return self.verdict._repr_html_()
+
+
+def _shares_units(source: ArmData) -> bool:
+    return bool(source.shared_units or source.paired_column)
 
 
 class _MomentSums(Record):

@@ -5,6 +5,7 @@ import json
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,17 +16,28 @@ from explorer.bounds import Family
 from explorer.checks import Floats
 from explorer.data import classes
 from explorer.data.messages import start_of
-from explorer.errors import InputError, Message, Setting
+from explorer.data.questions import Question
+from explorer.errors import Answer, InputError, Message, Setting
 from explorer.file_lock import Busy, file_lock
 from explorer.formatting import count
 
 FORMAT, VERSION = "klinf-explorer experiment", 3
 PAIRED_VERSION = 4  # for paired experiments alone, which an older release would take as independent
+QUESTIONS_VERSION = 5  # only once a question was told, which an older release would pass over
+RUN_SETTINGS = ("delta", "batch_size", "sampling", "stopping", "tolerance", "bins")
 _ADDED_SETTINGS = {"sampling": "track", "control": None}  # in version 3
 MAX_FILE_BYTES = 500_000_000
 _PATIENCE = 60.0  # seconds to wait for another save of the same file
 
 FilePath = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Stop:
+    best: str
+    evidence: float
+    threshold: float
+    samples: int
 
 
 class Seen(NamedTuple):
@@ -149,10 +161,10 @@ def read_document(path: FilePath) -> tuple[dict[str, Any], bytes]:
     version = document.get("version")
     if type(version) is not int or version < 1:
         raise damaged(path, f"its version is {version!r}")
-    if version > PAIRED_VERSION:
+    if version > QUESTIONS_VERSION:
         raise InputError(
             f"{name} has format version {version}, and this release reads up to "
-            f"{PAIRED_VERSION}; upgrade klinf-explorer."
+            f"{QUESTIONS_VERSION}; upgrade klinf-explorer."
         )
     if version < 3:
         document |= {"prior": version, "repeats": None}
@@ -185,13 +197,34 @@ def with_rules_named(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def saved_pairing(document: dict[str, Any]) -> bool | Family:
-    """The `paired` setting, which a file has if and only if it has the paired version."""
+    """The `paired` setting, which the paired version must have, and no earlier one may."""
     settings = document["settings"]
     if document["version"] < PAIRED_VERSION:
         if "paired" in settings:
             raise InputError("its version has no pairs")
         return False
+    if document["version"] > PAIRED_VERSION and "paired" not in settings:
+        return False
     return settings["paired"] is True or classes.class_from_dict(settings["paired"])
+
+
+def saved_questions(document: dict[str, Any]) -> tuple[Question, ...]:
+    if document["version"] < QUESTIONS_VERSION:
+        if "questions" in document:
+            raise InputError("its version has no questions")
+        return ()
+    if not document["questions"]:
+        raise TypeError
+    return tuple(map(_question, document["questions"]))
+
+
+def _question(saved: dict[str, Any]) -> Question:
+    kind, column, reason, other = (saved[name] for name in ("kind", "column", "reason", "other"))
+    answers = tuple(Answer(each["label"], {**each["changes"]}) for each in saved["answers"])
+    texts = [kind, column, reason, other, *saved["arms"]]
+    if not (answers and isinstance(saved["arms"], list) and all(isinstance(t, str) for t in texts)):
+        raise TypeError
+    return Question(kind, column, reason, other, answers, tuple(saved["arms"]))
 
 
 def supply_rules(path: FilePath, document: dict[str, Any], given: Mapping[str, Any]) -> None:

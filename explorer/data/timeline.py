@@ -10,7 +10,7 @@ import pandas as pd
 from explorer import formatting
 from explorer.algorithm import Evidence, Loop, RunOptions, StoppingRule
 from explorer.checks import Counts, Floats
-from explorer.data.comparisons import Comparisons, Findings
+from explorer.data.comparisons import Comparisons, Findings, Groups
 from explorer.data.errors import quoted
 from explorer.data.verdict import Verdict
 from explorer.undo import NoUndo
@@ -111,6 +111,7 @@ def make_timeline(
     times: Mapping[str, np.ndarray],
     verdict: Verdict,
     stopping: str | type[StoppingRule],
+    apart: Groups = (),
 ) -> Timeline:
     labels, sign = list(data), -1.0 if verdict.minimise else 1.0
     most = min(max(_BUDGET // len(labels), _FEWEST_LOOKS), _MOST_LOOKS)
@@ -131,7 +132,7 @@ def make_timeline(
         comparisons.tell({arm: values[look] for arm, values in enumerate(parts)}, undo)
         evidence = loop.check()
         weighed.append(evidence._replace(value=0.0) if verdict.doubt else evidence)
-        found.append(comparisons.findings(doubted))
+        found.append(comparisons.findings(doubted, apart=apart))
         totals.append(loop.data.total)
         means.append(sign * loop.data.means)
 

@@ -10,8 +10,9 @@ from explorer.data.analysis import Analysis, MeanAnalysis
 from explorer.data.analysis.result import table_of
 from explorer.data.errors import Caution
 from explorer.data.reading import ArmData
+from explorer.data.recipe import Recipe
 from explorer.data.text_tables import html_table
-from explorer.errors import InputError, Setting
+from explorer.errors import InputError, Message, Setting
 from explorer.plots import Look
 from explorer.plots.drawing.style import FONT
 from explorer.plots.figures import one_mean, your_data
@@ -41,6 +42,7 @@ table { min-width: 100%; border-collapse: collapse; font-size: 0.9em; overflow-w
 th, td { padding: 0.2em 0.5em; border-bottom: 1px solid #dde2e9; text-align: right; }
 :is(th, td):first-child { min-width: 7em; text-align: left; overflow-wrap: anywhere; }
 td + td { white-space: nowrap; }
+pre { white-space: pre-wrap; }
 tr { break-inside: avoid; }
 @page { margin: 15mm; }
 @media print { body { max-width: none; font-size: 10pt; } td + td { white-space: normal; } }
@@ -95,6 +97,7 @@ def report_html(
 
     read = data.account if isinstance(data, ArmData) else []
     cautions = [note for note in read if isinstance(note, Caution)]
+    recipe = analysis.recipe
     if isinstance(analysis, Analysis):
         tails = your_data.leading_tails(data, analysis.verdict) if data else {}
         plots = your_data.every_plot(analysis, tails, Look())
@@ -113,13 +116,14 @@ def report_html(
         f"{_START}{_HEAD}<title>{escape(title)}</title>",
         f"<style>body {{ font-family: {FONT}; }}{_STYLE}</style>\n<body>",
         f'<header><div class="source">{escape(title)}</div>',
+        each('<p class="source">{}</p>', [recipe and recipe.description]),
         *(
             each("<h1>{}</h1>" if text == headline else "<p>{}</p>", [text])
             for text in analysis.summary
         ),
         "</header>",
         each('<p class="warning">{}</p>', [*analysis.warnings, analysis.caveat, *remarks]),
-        each('<p class="warning">{}</p>', cautions[:3]),
+        each('<p class="warning">{}</p>', cautions),
         section("Details", [*analysis.details, analysis.advice]),
         "<h2>Plots</h2><noscript>The plots need JavaScript.</noscript>",
         *figures,
@@ -127,10 +131,19 @@ def report_html(
         html_table(table_of(analysis)) + "</div>",
         section("Assumptions", analysis.assumptions),
         section("What was read", read),
+        _recipe_json(recipe, spell) if recipe else "",
         f"<script>{libraries(_DRAW)}</script>\n</body>\n</html>\n",
     ]
     # A file's name may hold bytes that are no text.
     return "\n".join(parts).encode(errors="replace").decode()
+
+
+def _recipe_json(recipe: Recipe, spell: Callable[[str], str]) -> str:
+    use = Message("To read another file in this way, save this and give it as ", Setting("recipe"))
+    return (
+        f"<details><summary>The recipe</summary><p>{escape(spell(use))}.</p>"
+        f"<pre>{escape(recipe.to_json())}</pre></details>"
+    )
 
 
 def write_report(

@@ -171,7 +171,7 @@ def test_what_pairs_cannot_show_is_explained(kind, cause):
 
 def test_rows_that_may_not_line_up_are_refused(tmp_path):
     (path := tmp_path / "scores.csv").write_text("a,b\n1,0\n0,1\n1,1\n")
-    with pytest.raises(ex.InputError, match="does not line up"):
+    with pytest.raises(ex.InputError, match="not lined up"):
         ex.Experiment(["a", "b"], UNIT, paired=True).tell(ex.read_arms(path))
 
 

@@ -65,7 +65,7 @@ def test_counts_of_ratings_need_no_bound_and_rows_of_them_are_offered_limits():
     none = read_arms(pd.DataFrame({"variant": ["A", "B"], "visitors": 90, "conversions": 0}))
     assert ex.analyse(none).binary
     rows = read_arms(pd.DataFrame({"variant": ["A", "B"] * 30, "Stars": [2, 3, 4] * 20}))
-    assert "give low=1 and high=5 for a guarantee" in ex.analyse(rows).warnings[-1]
+    assert "give low=1, high=5 for a guarantee" in ex.analyse(rows).warnings[-1]
 
 
 @pytest.mark.parametrize("settings", [{}, {"minimise": True}, {"stopping": "glr"}])

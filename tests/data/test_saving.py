@@ -152,7 +152,7 @@ def test_a_damaged_verdict_gives_way_to_the_true_one(tmp_path, stopping, damage)
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": 5}, "version 5.*upgrade"),
+        ({"version": 6}, "version 6.*upgrade"),
         ({"version": 3}, "damaged.*lacks 'sampling'"),
         ({"version": "1"}, "damaged"),
         ({"format": "other"}, "not a saved experiment"),

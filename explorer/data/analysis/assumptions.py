@@ -3,29 +3,30 @@
 import numpy as np
 
 from explorer import formatting
+from explorer.data.analysis.class_choice import Choice
 from explorer.data.analysis.split import SplitCheck
 from explorer.data.arm_data import ArmData
 from explorer.data.errors import counted, quoted
-from explorer.data.propose import names
+from explorer.data.propose import hints
 from explorer.data.verdict import Verdict
-from explorer.errors import Message, Setting
+from explorer.errors import Answer, Message
 
 _SCALES = ((1, 5), (0, 5), (1, 7), (1, 10), (0, 10))
 
 
-def assumptions_of(verdict: Verdict, source: ArmData | None, known: str | None) -> list[str]:
+def assumptions_of(verdict: Verdict, source: ArmData | None, choice: Choice) -> list[str]:
     each = "Each arm's values are"
     if source and source.unit_column:
         each = f"Each {quoted(source.unit_column)} gives one value, and each arm's values are"
     bound = f"Every arm has {verdict.family}, and that was known before the data were seen."
-    if known:
-        bound = f"{known}, so the bounded class is used: no other value can occur."
+    if choice.known:
+        bound = f"{choice.known}, so the bounded class is used: no other value can occur."
     elif verdict.guide:
         bound = (
             f"Every arm has {verdict.family}. That came from the data, so the answer is a guide: "
             "a rare large value that they missed could overturn it."
         )
-        if verdict.doubt and len(verdict.doubt.arms) == len(verdict.counts):
+        if choice.doubt and len(choice.doubt.arms) == len(verdict.counts):
             bound = "A bound on the size of the values is needed, and these data give none."
     sentences = [
         f"{each} independent draws from one distribution that does not change over time. "
@@ -62,7 +63,7 @@ def warnings_about(verdict: Verdict, source: ArmData | None, split: SplitCheck |
         skipped = (
             f"Blank values were skipped. If a blank means 0, {quoted(leader or '')} leads; use "
         )
-        found.append(Message(skipped, Setting("missing", "'zero'"), "."))
+        found.append(Message(skipped, Answer("Read blanks as zero", {"missing": "zero"}), "."))
     if source and verdict.guide and (advice := scale_advice(source)):
         found.append(advice)
     return list(map(Message, found))
@@ -71,14 +72,14 @@ def warnings_about(verdict: Verdict, source: ArmData | None, split: SplitCheck |
 def scale_advice(source: ArmData) -> str | None:
     if (scale := _likely_scale(source)) is None:
         return None
-    low, high = map(formatting.exact, scale)
-    limits = Message(Setting("low", low), " and ", Setting("high", high))
+    low, high = scale
+    limits = Answer(f"The scale is {low} to {high}", {"low": low, "high": high})
     return Message("If these are ratings on a fixed scale, give ", limits, " for a guarantee.")
 
 
-def _likely_scale(source: ArmData) -> tuple[float, float] | None:
+def _likely_scale(source: ArmData) -> tuple[int, int] | None:
     """The usual scale that holds a column of ratings. Only the user can know that it is theirs."""
-    is_named = all(map(names.suggests_ratings, source.value_columns))
+    is_named = hints.are_ratings(source.value_columns)
     if not is_named and (not source.count_column or any((x % 1).any() for x in source.values())):
         return None
     least, most = min(map(np.min, source.values())), max(map(np.max, source.values()))
@@ -89,11 +90,10 @@ def slowest_wins(verdict: Verdict, source: ArmData | None) -> str | None:
     """A reminder for times, of which the lowest is usually wanted."""
     if source is None or verdict.minimise:
         return None
-    if not (source.measure or all(map(names.suggests_waiting, source.value_columns))):
+    if not (source.measure or hints.are_waiting_times(source.value_columns)):
         return None
-    return Message(
-        "The longest time counts as best here; if shorter is better, use ", Setting("minimise"), "."
-    )
+    lowest = Answer("The lowest is best", {"minimise": True})
+    return Message("The longest time counts as best here; if shorter is better, use ", lowest, ".")
 
 
 def skipped_blanks(source: ArmData | None) -> dict[str, int]:

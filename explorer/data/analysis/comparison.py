@@ -34,7 +34,8 @@ from explorer.data.reading.lists import read_if_written
 from explorer.data.sensitivity import bound_sensitivity
 from explorer.data.suggestion import Suggestion, suggest_bound
 from explorer.data.timeline import make_timeline, samples_per_day
-from explorer.errors import InputError, Message, Setting
+from explorer.data.verdict import Verdict
+from explorer.errors import Answer, InputError, Message, Setting
 
 # What only a comparison has, with the values that ask for nothing. A command always gives them.
 _COMPARING: dict[str, tuple[Any, ...]] = {
@@ -137,6 +138,8 @@ def analyse(
     trial._take(arms.items(), source)
     verdict = trial._make_verdict(choice.from_data, choice.doubt)
     times = source.times if source else None
+    withholding = trial._open_question()
+    further = [question for question in trial._questions if question != withholding]
     found = Analysis(
         verdict,
         trial.settings,
@@ -144,15 +147,22 @@ def analyse(
         choice.fitted,
         samples_per_day=samples_per_day(times),
         known_limits=choice.known,
+        warnings=tuple(question.text for question in further),
+        assumptions=tuple(assumptions_of(verdict, source, choice)),
+        questions=(*filter(None, [withholding]), *further),
+        recipe=source.recipe if source else None,
+        notes=tuple(_on_lifts(verdict, arms)),
     )
     if split is not None:
         checked = check_split(_assigned(arms, source), split, verdict.delta)
         # One user's rows go to one arm together, so their counts are no test of the split.
-        found = replace(found, split=None if source and source.repeats else checked)
+        is_grouped = (source and source.repeats) or any(q.kind == "groups" for q in found.questions)
+        found = replace(found, split=None if is_grouped else checked)
     if smallest_lift is not None:
         found = replace(found, planned=_planned(found, arms, smallest_lift))
     if times and not verdict.void and any(a > -math.inf for a, _ in verdict.intervals.values()):
-        timeline = make_timeline(as_given, times, verdict, trial.settings["stopping"])
+        apart = [set(question.arms) for question in further]
+        timeline = make_timeline(as_given, times, verdict, trial.settings["stopping"], apart)
         found = replace(found, timeline=timeline)
     if isinstance(verdict.family, MomentClass) and not verdict.doubt:
         if choice.fitted is None or centre is not None:
@@ -241,12 +251,16 @@ def _in_words(found: Analysis, source: ArmData | None) -> Analysis:
             "Each column was taken for an arm; if they are different measures, this means nothing."
         )
         summary = [first, *summary[:2]]
-    warnings = warnings_about(verdict, source, found.split)
+    warnings = [*found.warnings, *warnings_about(verdict, source, found.split)]
     if reminder := slowest_wins(verdict, source):
         (summary if verdict.stopped and len(summary) < 3 else warnings).append(reminder)
-    return replace(
-        found,
-        summary=tuple(summary),
-        warnings=tuple(warnings),
-        assumptions=tuple(assumptions_of(verdict, source, found.known_limits)),
-    )
+    return replace(found, summary=tuple(summary), warnings=tuple(warnings))
+
+
+def _on_lifts(verdict: Verdict, arms: Mapping[str, Floats]) -> list[str]:
+    if not verdict.differences or verdict.lifts or verdict.doubt or verdict.paired:
+        return []
+    if verdict.family.mean_range[0] >= 0 or any(x.min(initial=0) < 0 for x in arms.values()):
+        return []
+    need = "Lifts need means that cannot be negative; if no value can be, give "
+    return [Message(need, Answer("No value is below 0", {"low": 0}), ".")]

@@ -26,6 +26,12 @@ class Shown:
     def _sentences(self: Any) -> tuple[list[str], list[str]]:
         return [*self.summary, *self.warnings], [*filter(None, [self.caveat]), *self.details]
 
+    def _reading_record(self: Any) -> dict[str, Any]:
+        return {
+            "recipe": self.recipe and self.recipe.to_dict(),
+            "questions": [question.to_dict() for question in self.questions],
+        }
+
     def __repr__(self) -> str:
         above, below = self._sentences()
         table = text_table(self._cells())

@@ -14,7 +14,9 @@ from explorer.data.analysis.forms import Shown, advice_on, as_json, caveat_on, s
 from explorer.data.classes import class_to_dict
 from explorer.data.doubts import Doubt
 from explorer.data.errors import counted, quoted
+from explorer.data.questions import Question
 from explorer.data.reading import ArmData
+from explorer.data.recipe import Recipe
 from explorer.data.suggestion import Suggestion
 from explorer.errors import Message, Setting
 from explorer.shortening import short_names
@@ -51,6 +53,8 @@ class MeanAnalysis(Shown):
             None without times or an interval.
         measure: "ms" or "s" if the values are durations, and otherwise empty.
         warnings: Sentences to show beside the answer.
+        questions: The reader's questions. If one withholds the interval, it is the first.
+        recipe: How the table was read, or None.
     """
 
     label: str
@@ -72,6 +76,8 @@ class MeanAnalysis(Shown):
     timeline: pd.DataFrame | None = None
     measure: str = ""
     warnings: tuple[str, ...] = ()
+    questions: tuple[Question, ...] = ()
+    recipe: Recipe | None = None
 
     @property
     def headline(self) -> str:
@@ -150,7 +156,7 @@ class MeanAnalysis(Shown):
         bound = f"The values have {self.family}, and that was known before they were seen."
         if self.known_limits:
             bound = f"{self.known_limits}, so the bounded class is used: no other value can occur."
-        elif self.bound_from_data and self.doubt:
+        elif self.bound_from_data and self.doubt and not self.suggestion:
             bound = "A bound on the size of the values is needed, and these data give none."
         elif self.bound_from_data:
             bound = (
@@ -213,6 +219,7 @@ class MeanAnalysis(Shown):
             "notes": [note for note in (self.caveat, *self.details, self.advice) if note],
             "assumptions": self.assumptions,
             "timeline": None if self.timeline is None else self.timeline.to_dict("records"),
+            **self._reading_record(),
             "data": source_record(source, remarks),
         }
         return as_json(document)

@@ -19,9 +19,9 @@ from explorer.data.analysis.class_choice import Choice
 from explorer.data.analysis.mean_result import MeanAnalysis
 from explorer.data.argument_checks import checked_rewards
 from explorer.data.arm_data import ArmData
-from explorer.data.doubts import repeated_units
+from explorer.data.doubts import repeated_units, unanswered
 from explorer.data.errors import listed, quoted
-from explorer.data.propose import names
+from explorer.data.propose import hints
 from explorer.errors import InputError, Message, Setting
 
 _MOST_LOOKS, _CURVE_POINTS = 60, 161
@@ -31,7 +31,7 @@ _WIDEST = 1e12  # the most that B is multiplied by, in the search for the larges
 def refuse_lone_arm(source: ArmData) -> None:
     """Raise if the table that gave only one arm seems to have been meant as a comparison."""
     (label,) = source
-    is_named_as_arm = names.suggests_control(label) or names.suggests_arm(label)
+    is_named_as_arm = hints.is_an_arm(label)
     is_one_of_several = source.assumed_wide or len(source.value_columns) > 1
     if source.arm_column or source.passed_over or is_one_of_several or is_named_as_arm:
         unread = f" ({listed(source.passed_over)} gave no arm)" if source.passed_over else ""
@@ -58,6 +58,11 @@ def analyse_mean(
     doubt = choice.doubt
     if source and source.repeats:
         doubt = repeated_units([label], source.repeats.column)
+    questions = sorted(source.questions if source else (), key=lambda q: not q.bears_on(label))
+    further = questions
+    if questions and questions[0].bears_on(label):
+        doubt, further = unanswered([label], questions[0]), questions[1:]
+    warnings = _warnings(source, choice.from_data) if source else ()
     found = MeanAnalysis(
         label=label,
         samples=values.size,
@@ -71,7 +76,9 @@ def analyse_mean(
         known_limits=choice.known,
         doubt=doubt,
         measure=source.measure if source else "",
-        warnings=_warnings(source, choice.from_data) if source else (),
+        warnings=(*(question.text for question in further), *warnings),
+        questions=tuple(questions),
+        recipe=source.recipe if source else None,
     )
     if doubt:
         return found

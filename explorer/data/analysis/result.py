@@ -16,13 +16,15 @@ from explorer.data.analysis.planning import PlannedTest
 from explorer.data.analysis.split import SplitCheck
 from explorer.data.classes import class_to_dict
 from explorer.data.errors import quoted
+from explorer.data.questions import Question
 from explorer.data.reading import MAX_ARMS, ArmData
+from explorer.data.recipe import Recipe
 from explorer.data.saving import with_rules_named
 from explorer.data.sensitivity import Sensitivity
 from explorer.data.suggestion import Suggestion
 from explorer.data.timeline import Timeline
 from explorer.data.verdict import Verdict, table_cells
-from explorer.errors import Message, Setting
+from explorer.errors import Message
 
 FORMAT, VERSION = "klinf-explorer analysis", 1
 _MOST_SETTLED = 8
@@ -48,6 +50,11 @@ class Analysis(Shown):
         summary: Two or three sentences that need no knowledge of moments or nats.
         warnings: Sentences on what in these data may bias the answer, to show beside it.
         assumptions: Sentences on all that the guarantee rests on.
+        questions: The reader's questions. If one withholds the winner, it is the first, and its
+            reason is that of the verdict's `doubt`. Last come any of the kinds "pairs" and "far
+            arm", which withhold nothing, and have one answer: a way to settle it sooner.
+        recipe: How the table was read, or None.
+        notes: Further sentences for `details`, on what was not worked out, and why.
     """
 
     verdict: Verdict
@@ -63,6 +70,9 @@ class Analysis(Shown):
     summary: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
+    questions: tuple[Question, ...] = ()
+    recipe: Recipe | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def binary(self) -> bool:
@@ -90,10 +100,7 @@ class Analysis(Shown):
             notes.append(split.sentence)
         if self.planned:
             notes.append(self.planned.sentence)
-        if verdict.differences and not (verdict.lifts or verdict.doubt):
-            need = "Lifts need means that cannot be negative; if no value can be, give "
-            notes.append(Message(need, Setting("low", "0"), "."))
-        return list(map(Message, notes))
+        return list(map(Message, [*notes, *self.notes]))
 
     @property
     def next_step(self) -> list[str]:
@@ -112,7 +119,7 @@ class Analysis(Shown):
     @property
     def caveat(self) -> str | None:
         """What must be said beside the verdict when B was not known beforehand."""
-        if not self.bound_from_data:
+        if not self.bound_from_data or self._is_questioned:
             return None
         if self.suggestion is None and isinstance(self.verdict.family, MomentClass):
             return Message(
@@ -122,6 +129,10 @@ class Analysis(Shown):
         if self.verdict.doubt and len(self.verdict.doubt.arms) == len(self.verdict.counts):
             return None  # nothing is claimed
         return caveat_on(self.verdict.family, self.suggestion, "the largest observed moment")
+
+    @property
+    def _is_questioned(self) -> bool:
+        return any(question.bears_on(self.verdict.leader) for question in self.questions)
 
     @property
     def advice(self) -> str | None:
@@ -198,6 +209,7 @@ class Analysis(Shown):
             "planned": self.planned and asdict(self.planned),
             "timeline": timeline and timeline.to_frame().to_dict("records"),
             "settled": timeline and [event._asdict() for event in timeline.settled],
+            **self._reading_record(),
             "data": source_record(source, remarks),
         }
         return as_json(document)

@@ -3,6 +3,7 @@
 import math
 
 from explorer import formatting
+from explorer.data.doubts import leaving_out
 from explorer.data.errors import counted, listed, quoted
 from explorer.data.forecast import FEASIBLE, in_days
 from explorer.data.verdict import Verdict, lift_text, span_text
@@ -82,7 +83,7 @@ def _still_to_do(verdict: Verdict, per_day: float | None) -> str | None:
         return Message(
             f"{quoted(fewest, counts)} has only {counted(counts[fewest], 'row')}, too few to "
             "judge; if it is no real arm, leave it out with ",
-            Setting("exclude", repr(fewest)),
+            leaving_out([fewest]),
             ".",
         )
     if best > FEASIBLE:

@@ -48,8 +48,8 @@ def lifts(verdict: Verdict, look: Look) -> tuple[Any, str]:
     if verdict.paired:
         return None, "Paired arms have no lifts; plot their differences."
     if not verdict.lifts:
-        need = "Lifts need means that cannot be negative; if no value can be, give "
-        return None, Message(need, Setting("low", "0"), ".")
+        need = "Lifts need means that cannot be negative, and so a "
+        return None, Message(need, Setting("low"), " of at least 0.")
     control = verdict.control or ""
     base = verdict.means[control] or math.nan
     seen = {label: 100 * (verdict.means[label] / base - 1) for label in verdict.lifts}

@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from explorer.data.errors import listed, quoted
-from explorer.errors import Message, Setting
+from explorer.data.recipe import OPTIONS
+from explorer.errors import Answer, Message, Setting
 from explorer.ui.blocks import Action
 from explorer.ui.views.your_data.source import Source
 
@@ -21,12 +22,6 @@ _READING = {
     "totals": "Read as {} totals",
     "decimal": "Use {} as the decimal mark",
 }
-_ASSUMING = {
-    Setting("low", "0"): ("No value is below 0", 0.0),
-    Setting("sampling", "'contenders'"): ("Sample the contenders", "contenders"),
-    Setting("stopping", "'mixture'"): ("Use the mixture rule", "mixture"),
-    Setting("minimise"): ("The lowest is best", True),
-}
 
 
 def remedies(
@@ -40,17 +35,17 @@ def remedies(
         by = f"by {quoted(likeliest['arm'])}" if "arm" in likeliest else "as arms"
         found.append((f"Use {named} {by}", partial(answer, "columns", likeliest)))
     questions = source.questions()
+
+    def take(chosen: Answer) -> None:
+        for name, value in chosen.changes.items():
+            if name == "exclude":
+                value = [*questions[name][1], *([value] if isinstance(value, str) else value)]
+            (answer if name in OPTIONS else assume)(name, value)
+
     for part in Message(*filter(None, messages)).parts:
-        if not isinstance(part, Setting):
-            continue
-        if part.name == "low" and any(
-            (values < 0).any() for values in (source.data or {}).values()
-        ):
-            continue
-        if part in _ASSUMING:
-            label, value = _ASSUMING[part]
-            found.append((label, partial(assume, part.name, value)))
-        elif part.name in _READING and part.name in questions:
+        if isinstance(part, Answer):
+            found.append((part.label, partial(take, part)))
+        elif isinstance(part, Setting) and part.name in _READING and part.name in questions:
             options, chosen = questions[part.name]
             for value in options.values():
                 if value and part.value in (repr(value), quoted(value)):
