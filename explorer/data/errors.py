@@ -73,11 +73,14 @@ class SheetChoiceError(ReadError):
 
     Attributes:
         sheets: The name of every sheet.
+        hidden_sheets: Those that the workbook hides.
     """
 
-    def __init__(self, message: str, sheets: Sequence[str] = ()) -> None:
+    def __init__(
+        self, message: str, sheets: Sequence[str] = (), hidden_sheets: Sequence[str] = ()
+    ) -> None:
         super().__init__(message, "sheet")
-        self.sheets = list(sheets)
+        self.sheets, self.hidden_sheets = list(sheets), list(hidden_sheets)
 
 
 class SheetOrColumnError(ColumnChoiceError, SheetChoiceError):

@@ -5,6 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+
 MISSING = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "#N/A", "<NA>", "\\N", "n.a.")
 _MISSING = {"", *(marker.lower() for marker in MISSING)}
 GAPS = {"", *MISSING} | {case(gap) for gap in MISSING for case in (str.lower, str.upper, str.title)}
@@ -121,6 +123,6 @@ def is_date(text: str) -> bool:
 
 def as_text(cell: object) -> str:
     """A workbook's or DataFrame's cell as a spreadsheet shows it: 2.0 is "2"."""
-    if cell is None or (isinstance(cell, float) and cell != cell):
-        return ""
-    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    if not isinstance(cell, float | np.floating):
+        return "" if cell is None else str(cell)
+    return str(cell).removesuffix(".0") if cell == cell else ""

@@ -130,7 +130,9 @@ def _from_code_page(data: bytes) -> tuple[bytes, list[str]]:
         f"The file is not UTF-8 and was decoded as Windows-1252, giving {quoted(start + first[0])}"
         "; if that is wrong, name its code page with ",
         Setting("encoding", ""),
-        ".",
+        ", such as ",
+        _offer("cp1250"),
+        " (Central European).",
     )
     return text.encode(), [note]
 

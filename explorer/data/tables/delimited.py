@@ -24,9 +24,10 @@ from explorer.data.tables.header import HEAD_ROWS, find_header
 from explorer.data.tables.options import ReadOptions
 from explorer.data.tables.pieces import count_lines, parse_in_pieces
 from explorer.data.tables.texts import WORD, PackedTexts, Texts
-from explorer.errors import Message, Setting
+from explorer.errors import Answer, Message, Setting
 
 _PLAIN = {mark: re.compile(rf"[-+]?\d*[{mark}]?\d+([eE][-+]?\d+)? *") for mark in ".,"}
+_WITH_COMMA = re.compile(r"-?\d+(,\d+)?")
 _TO_NINES = str.maketrans("12345678", "99999999")
 _FLOAT = np.dtype(float)
 _MOST_STRAY_LINES = 5  # blank lines that an editor may leave at the end
@@ -41,7 +42,7 @@ def read_delimited(data: bytes, options: ReadOptions) -> Grid:
     if options.header_row == 1 and DECLARED.match(data):  # a spreadsheet does not show that line
         options = replace(options, header_row=2)
     head, ends = first_rows(data, separator, HEAD_ROWS + (options.header_row or 0))
-    header_row, notes = find_header(head, options)
+    header_row, notes = _header(head, separator, options)
     sample = head[header_row:]
     width = max(map(len, head[max(header_row - 1, 0) :]), default=0)
     header = _with_row_name_cell(head[header_row - 1], sample) if header_row else [""] * width
@@ -71,6 +72,21 @@ def read_delimited(data: bytes, options: ReadOptions) -> Grid:
     if b'"' in data and body.lines > len(rows):
         grid.notes.extend(_stray_quote_notes(grid, columns, separator))
     return grid
+
+
+def _header(head: list[list[str]], separator: str, options: ReadOptions) -> tuple[int, list[str]]:
+    """Lines such as 1,5 may be two cells or one number, so a doubt about the header offers both."""
+    lines = [separator.join(row) for row in head if row]
+    if not ("," in "".join(lines) and all(map(_WITH_COMMA.fullmatch, lines))):
+        return find_header(head, options)
+    changes = {"separator": ";", "decimal": ",", "header_row": 0}
+    answer = Answer("Each line is one number, with a decimal comma", changes)
+    offer = Message(" If each line is one number with a decimal comma, use ", answer, ".")
+    try:
+        header_row, notes = find_header(head, options)
+    except ReadError as error:
+        raise error.reworded(error, offer) from None
+    return header_row, [Caution(n, offer) if isinstance(n, Caution) else n for n in notes]
 
 
 def _with_plain_lines(data: bytes) -> bytes:
@@ -245,6 +261,13 @@ class _Body:
         return list(np.array(rows, dtype=OBJECT).reshape(len(rows), self.width).T)
 
     def _long_row(self, position: int) -> ReadError:
+        offer, found = Message(), find_separator(self.data)
+        if found != self.separator and found.encode() in self.data[: self.start]:
+            answer = Answer(f"Split the cells at {found!r}", {"separator": found})
+            offer = Message(" The likeliest is ", answer, ".")
+        elif self.width == 1 and self.separator == ",":
+            answer = Answer("Each line is one cell", {"separator": ";"})
+            offer = Message(" If each line is one cell, use ", answer, ".")
         return ReadError(
             Message(
                 f"Row {self.first_row + position} has more cells than the header's {self.width}; "
@@ -253,6 +276,7 @@ class _Body:
                 " or ",
                 Setting("header_row", ""),
                 " if either was misjudged.",
+                offer,
             )
         )
 

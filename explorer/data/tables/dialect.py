@@ -8,6 +8,7 @@ from itertools import islice
 
 from explorer.data.limits import check_grid
 from explorer.data.tables.cells import is_number
+from explorer.data.tables.durations import with_one_unit
 
 # Commas come late: they are common inside cells of files that use the others.
 _SEPARATORS = "\t;,|"
@@ -41,7 +42,10 @@ def find_separator(data: bytes) -> str:
     best = max(scores.values(), default=0)
     if best:
         return next(separator for separator, score in scores.items() if score >= 0.7 * best)
-    widths = {len(line.split()) for line in data[:100_000].splitlines()[:60]} - {0}
+    lines = [line for line in data[:100_000].splitlines()[:60] if line.strip()]
+    if all(with_one_unit(line.decode(errors="ignore")) for line in lines):  # 12 ms is one cell
+        return ","
+    widths = {len(line.split()) for line in lines}
     return " " if len(widths) == 1 and widths != {1} else ","
 
 

@@ -103,6 +103,8 @@ def _arrow_column(cells: Any) -> Column:
         cells = cells.cast(cells.type.value_type)
     if pa.types.is_dictionary(cells.type) or _is_text(cells.type):
         return Column(texts=_arrow_texts(cells))
+    if pa.types.is_time64(cells.type):  # Python's times have no nanoseconds
+        cells = cells.cast(pa.time64("us"), safe=False)
     column = _numpy_column(cells.to_numpy(zero_copy_only=False))
     if pa.types.is_integer(cells.type):
         column.fetch_texts = lambda: _arrow_texts(cells)
@@ -139,16 +141,22 @@ def _from_pandas(frame: pd.DataFrame) -> Grid:
     levels = [name for name in frame.index.names if name is not None and name not in frame]
     series = [frame.index.get_level_values(name).to_series() for name in levels]
     series += [cells for _, cells in frame.items()]
+    heads = (
+        frame.columns.to_numpy() if frame.columns.dtype.kind == "f" else frame.columns
+    )  # float32
     names = [
         " ".join(map(as_text, name if isinstance(name, tuple) else [name]))
-        for name in (*levels, *frame.columns)
+        for name in (*levels, *heads)
     ]
     flat, nested = [], []
     for name, cells in zip(names, series, strict=True):
         kind = cells.dtype.pyarrow_dtype if isinstance(cells.dtype, pd.ArrowDtype) else None
         if kind is not None and _is_nested(kind):
             nested.append(name)
-        elif _is_text(kind) or hasattr(kind, "storage_type"):  # pandas cannot number all of these
+        elif kind is not None and (
+            cells.dtype.kind not in "iufmM" or hasattr(kind, "storage_type")
+        ):
+            # pandas cannot number all of these.
             flat.append((name, _arrow_column(cells.array.__arrow_array__())))
         else:
             flat.append((name, Column.of(cells)))

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from explorer.data.errors import Caution, ReadError, counted, listed
-from explorer.data.tables.cells import folded, is_date, is_missing, is_number, tidy
+from explorer.data.tables.cells import TRUTHS, folded, is_date, is_missing, is_number, tidy
+from explorer.data.tables.durations import is_duration
 from explorer.data.tables.options import ReadOptions
 from explorer.errors import Answer, Message, Setting
 
@@ -46,10 +47,11 @@ def find_header(head: Sequence[Sequence[str]], options: ReadOptions) -> tuple[in
     header, notes = _row_of(asked, rows), []
     if header is None:
         header, *below = rows[_preamble_length(rows) :]
-        if header.has_numbers and not _names_over_numbers(header, below):
+        has_numbers = header.has_numbers and not _names_over_numbers(header, below)
+        if has_numbers or (not header.has_numbers and _is_like_its_values(header, below)):
             if _recurs(header, below) and not any(map(any, head[: header.number - 1])):
                 return 0, ["The table has no header, so its columns are named by letter."]
-            notes.append(_accept_numbers_as_names(header, asked))
+            notes.append(_accept_as_names(header, asked))
     if skipped := sum(any(map(str.strip, cells)) for cells in head[: header.number - 1]):
         notes.append(f"Row {header.number} is the header; skipped {counted(skipped, 'row')} above.")
     return header.number, notes
@@ -136,7 +138,18 @@ def _recurs(row: _Row, below: list[_Row]) -> bool:
     )
 
 
-def _accept_numbers_as_names(row: _Row, asked: set[str]) -> str:
+def _is_like_its_values(row: _Row, below: list[_Row]) -> bool:
+    """Whether the row has "12 ms" above other durations, or "yes" above yes and no."""
+    for column, cell in row.cells.items():
+        under = [other.cells[column] for other in below if column in other.cells]
+        if under and all(map(is_duration, [cell, *under[:10]])):
+            return True
+        if cell[1:] and cell.lower() in TRUTHS and cell in under:
+            return True
+    return False
+
+
+def _accept_as_names(row: _Row, asked: set[str]) -> str:
     names = list(row.cells.values())
     try:
         numbers = [float(name.strip("%$€£ ").replace(",", ".")) for name in names]
@@ -144,13 +157,10 @@ def _accept_numbers_as_names(row: _Row, asked: set[str]) -> str:
         numbers = []
     rising = len(numbers) > 1 and numbers == sorted(set(numbers))
     is_scale = len(names) > 3 and names[1:] == [str(step) for step in range(1, len(names))]
-    if rising or is_scale or asked & set(map(folded, names)):
-        return Caution(
-            f"The numbers in row {row.number} ({listed(names, 5)}) were read as column names; "
-            "if they are values, use ",
-            _NO_HEADER,
-            ".",
-        )
+    if rising or is_scale or not row.has_numbers or asked & set(map(folded, names)):
+        word = "numbers" if row.has_numbers else "cells"
+        said = f"The {word} in row {row.number} ({listed(names, 5)}) were read as column names"
+        return Caution(said, "; if they are values, use ", _NO_HEADER, ".")
     raise ReadError(
         Message(
             f"Row {row.number} ({listed(names, 5)}) may hold column names or values; use ",

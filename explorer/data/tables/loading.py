@@ -19,10 +19,12 @@ from explorer.data.tables.delimited import read_delimited
 from explorer.data.tables.frames import is_frame, read_frame, read_parquet
 from explorer.data.tables.options import ReadOptions
 from explorer.data.tables.records import is_json, read_json, read_records
+from explorer.data.tables.sheets import offers
 from explorer.data.tables.stacking import stack
 from explorer.data.tables.workbook import read_workbook
-from explorer.errors import Message, Setting
+from explorer.errors import Message
 
+_FENCE = re.compile(rb"\s*+(```|~~~)[`~\w -]*+")  # Markdown's, round text copied from a chat
 _EXTENSIONS = re.compile(
     r"(?<=.)(\.(csv|tsv|txt|dat|xlsx|xlsm|parquet|pq|json|jsonl|ndjson))?(\.gz)?$", re.I
 )
@@ -46,6 +48,13 @@ def _with_decimal(grid: Grid, options: ReadOptions) -> Grid:
 
 
 def _from_utf8(data: bytes, options: ReadOptions) -> Grid:
+    if (fence := _FENCE.match(data)) and is_json(data[fence.end() :]):
+        inside, _, after = data[fence.end() :].partition(b"\n" + fence[1])
+        if after.strip(b"`~ \t\r\n"):
+            raise ReadError(f"Text follows the {fence[1].decode()} that ends the JSON; remove it.")
+        data = b"\n" * fence[0].count(b"\n") + inside.rstrip().rstrip(
+            b"`"
+        )  # lines keep their numbers
     return read_json(data) if is_json(data) else read_delimited(data, options)
 
 
@@ -72,7 +81,9 @@ def _all(source: Any, options: ReadOptions) -> Grid:
             raise error.reworded(f"In {quoted(label)}: ", error) from None
         if grid.labels is not None and grid.sheets:
             advice = f"{quoted(label)} has several sheets; choose one with "
-            raise ReadError(Message(advice, Setting("sheet", ""), "."), "sheet")
+            raise ReadError(
+                Message(advice, offers([[name] for name in grid.format["sheet"]]), "."), "sheet"
+            )
         check_grid(rows := rows + len(grid.row_numbers), len(grid.columns))
     return stack(grids, "file", options)
 

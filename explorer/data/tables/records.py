@@ -19,7 +19,8 @@ from explorer.data.tables.frames import nested_notes
 from explorer.data.tables.hyperfine import is_hyperfine, read_hyperfine
 from explorer.data.tables.texts import Texts
 
-_START = re.compile(rb'\s*+(\[\s*+)?\{\s*+"')
+# A record, also with Python's quotes, or a list of bare numbers: each gets an error about JSON.
+_START = re.compile(rb"""\s*+(?:(\[\s*+)?\{\s*+["'}]|\[[-+\d.eE,\s\[\]]*\]\s*+\Z)""")
 _NEXT = re.compile(r"[^\s,]")
 # JSON can spell a NUL or half of a character, which pandas and UTF-8 cannot hold.
 _ODD_ESCAPE = re.compile(r"\\u(0000|d[89a-f])", re.IGNORECASE)

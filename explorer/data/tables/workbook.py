@@ -2,41 +2,52 @@
 
 import io
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
-from itertools import islice, zip_longest
-from typing import Any
+from itertools import zip_longest
+from typing import Any, NamedTuple
+from zipfile import ZipFile
 
+import numpy as np
 import pandas as pd
 
-from explorer.data.errors import ReadError, SheetChoiceError, listed, quoted
+from explorer.data.errors import ReadError, counted, quoted
 from explorer.data.limits import ByteBudget, check_grid
-from explorer.data.tables.cells import as_text, folded, is_number
+from explorer.data.tables.cells import as_text
 from explorer.data.tables.column import OBJECT, Column, Grid, name_columns
-from explorer.data.tables.durations import is_duration
-from explorer.data.tables.header import HEAD_ROWS, find_header
+from explorer.data.tables.header import find_header
 from explorer.data.tables.labels import is_total
 from explorer.data.tables.options import ReadOptions
+from explorer.data.tables.sheets import Sheet, choose_sheets, head_of, rows_of, sheet_notes
 from explorer.data.tables.stacking import stack
-from explorer.errors import Message, Setting
 
 # A formula that no spreadsheet has calculated, as in a workbook that a script wrote.
 _UNCALCULATED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 # XlsxWriter saves 0 as the result of each formula, and asks whoever opens the file to calculate.
 _ASKS_TO_CALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _ZERO_RESULT = b"</f><v>0</v>"
+# openpyxl does not say what is hidden in a sheet that it reads row by row.
+_HIDDEN = re.compile(
+    rb"""<(?:\w++:)?(col|row)(?=\s)"""
+    rb"""(?=[^<>]*\s(?:hidden=["'](?:1|true)|(?:width|ht)=["']0(?:\.0*)?["']))([^<>]*)>"""
+)
+_POSITION = re.compile(rb"""\s(r|min|max)=["'](\d{1,9})["']""")
 
 
 class _Formula(str):
     """The text of a formula, in place of the result that was not saved."""
 
 
+class _Cells(NamedTuple):
+    rows: list[list[Any]]
+    xml: bytes
+
+
 def read_workbook(data: bytes, options: ReadOptions, budget: ByteBudget) -> Grid:
-    """Read one sheet, or all those with numbers if they have the same columns."""
+    """Read one sheet, or several as an arm each."""
     try:
-        sheets, cells = _read_cells(data, options, budget)
+        sheets, cells, notes = _read_cells(data, options, budget)
     except (ReadError, MemoryError):
         raise
     except Exception as error:  # a damaged archive can fail anywhere in zipfile, XML or openpyxl
@@ -44,65 +55,83 @@ def read_workbook(data: bytes, options: ReadOptions, budget: ByteBudget) -> Grid
             "The file is damaged, or is an archive other than an XLSX workbook; "
             "save the table again as XLSX or CSV."
         ) from error
-    grids = {sheet: _grid(rows, options) for sheet, rows in cells.items()}
-    if len(grids) > 1:
+    grids = {}
+    for sheet, held in cells.items():
+        try:
+            grids[sheet.name] = _grid(held, options)
+        except ReadError as error:
+            raise error.reworded(f"In {quoted(sheet.name)}: " * (len(sheets) > 1), error) from None
+    names = tuple(sheet.name for sheet in cells)
+    if len(names) > 1:
         grid = stack(grids, "sheet", options)
-        return replace(grid, sheets=sheets, format={**grid.format, "sheet": tuple(grids)})
-    ((sheet, grid),) = grids.items()
-    notes = [f"Sheet {quoted(sheet)} was read."] if len(sheets) > 1 else []
+    else:
+        grid = replace(*grids.values(), sheet=names[0])
     return replace(
         grid,
         notes=[*notes, *grid.notes],
-        sheet=sheet,
-        sheets=sheets,
-        format={**grid.format, **({"sheet": sheet} if notes else {})},
+        sheets=[sheet.name for sheet in sheets],
+        hidden_sheets=[sheet.name for sheet in sheets if sheet.hidden],
+        format={**grid.format, **({"sheet": grid.sheet or names} if len(sheets) > 1 else {})},
     )
 
 
-def _header(rows: list[list[Any]], options: ReadOptions) -> tuple[int, list[str], list[str]]:
-    head = [list(map(as_text, row)) for row in rows[: HEAD_ROWS + (options.header_row or 0)]]
+def _grid(cells: _Cells, options: ReadOptions) -> Grid:
+    rows, head = cells.rows, head_of(cells.rows, options)
     header_row, notes = find_header(head, options)
-    return header_row, head[header_row - 1] if header_row else [], notes
-
-
-def _grid(rows: list[list[Any]], options: ReadOptions) -> Grid:
-    header_row, header, notes = _header(rows, options)
+    header = head[header_row - 1] if header_row else []
+    hidden_rows, hidden_columns = _hidden(cells)
     columns = []
-    for cells in zip_longest(header, *rows[header_row:]):
-        columns.append(Column.of(pd.Series(cells[1:], dtype=OBJECT)))
-        columns[-1].uncalculated = _Formula in map(type, cells)
-    row_numbers = range(header_row + 1, len(rows) + 1)
-    return Grid(
-        name_columns(columns, header), row_numbers, notes, format={"header_row": header_row}
-    )
+    for index, (_, *held) in enumerate(zip_longest(header, *rows[header_row:])):
+        columns.append(Column.of(pd.Series(held, dtype=OBJECT)))
+        columns[-1].uncalculated = _Formula in map(type, held)
+        columns[-1].hidden = bool(hidden_columns[index])
+    if unseen := sum(bool(rows[i]) for i in np.flatnonzero(hidden_rows) if i >= header_row):
+        notes.append(f"Read, though hidden or filtered out: {counted(unseen, 'row')}.")
+    numbers = range(header_row + 1, len(rows) + 1)
+    return Grid(name_columns(columns, header), numbers, notes, format={"header_row": header_row})
+
+
+def _hidden(cells: _Cells) -> tuple[np.ndarray, np.ndarray]:
+    """Which rows and which columns are hidden, filtered out or in a collapsed group."""
+    rows = np.zeros(len(cells.rows), dtype=bool)
+    columns = np.zeros(max(map(len, cells.rows), default=0), dtype=bool)
+    for tag, attributes in _HIDDEN.findall(cells.xml):
+        if ends := [int(number) for _, number in _POSITION.findall(attributes)]:
+            (rows if tag == b"row" else columns)[max(min(ends) - 1, 0) : max(ends)] = True
+    return rows, columns
 
 
 def _read_cells(
     data: bytes, options: ReadOptions, budget: ByteBudget
-) -> tuple[list[str], dict[str, list[list[Any]]]]:
+) -> tuple[list[Sheet], dict[Sheet, _Cells], list[str]]:
+    """Every sheet, the cells of those that are chosen, and notes on that choice."""
     # Imported here because it is slow to load, and most files are CSV.
-    from openpyxl import load_workbook
+    from openpyxl.reader.excel import ExcelReader, load_workbook
 
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with ZipFile(io.BytesIO(data)) as archive:
         # zipfile never unpacks more than an entry declares, so these sizes can be trusted.
         budget.spend(sum(entry.file_size for entry in archive.infolist()), "The unpacked workbook")
-        books = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
-        stale = any(map(_ASKS_TO_CALCULATE.search, books))
-        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-        uncalculated = any(
-            b"</f>" in part and ((stale and _ZERO_RESULT in part) or _UNCALCULATED.search(part))
-            for part in parts
-        )
-    with closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
-        sheets, cells, size = [sheet.title for sheet in book.worksheets], {}, 0
-        for sheet in _choose_sheets(book.worksheets, options):
-            cells[sheet.title] = rows = list(_rows(sheet))
+    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
+    with closing(reader.archive) as archive:
+        reader.read()
+        stale = bool(_ASKS_TO_CALCULATE.search(archive.read(reader.parser.workbook_part_name)))
+        paths = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+        sheets = [Sheet(worksheet, options) for worksheet in reader.wb.worksheets]
+        chosen, cells, size = choose_sheets(sheets, options.sheet), {}, 0
+        for sheet in chosen:
+            rows = list(rows_of(sheet.worksheet))
             check_grid(size := size + len(rows), max(map(len, rows), default=0))
-    if uncalculated:
+            cells[sheet] = _Cells(rows, archive.read(paths[sheet.name]))
+        notes = sheet_notes(sheets, chosen, options.sheet not in (None, ()))
+    if any(_lacks_results(xml, stale) for _, xml in cells.values()):
         with closing(load_workbook(io.BytesIO(data), read_only=True)) as book:
-            for title, rows in cells.items():
-                _put_formulas(rows, _rows(book[title]), stale)
-    return sheets, cells
+            for sheet, (rows, _) in cells.items():
+                _put_formulas(rows, rows_of(book[sheet.name]), stale)
+    return sheets, cells, notes
+
+
+def _lacks_results(xml: bytes, stale: bool) -> bool:
+    return b"</f>" in xml and bool((stale and _ZERO_RESULT in xml) or _UNCALCULATED.search(xml))
 
 
 def _put_formulas(rows: list[list[Any]], written: Iterator[list[Any]], stale: bool) -> None:
@@ -123,48 +152,3 @@ def _put_formulas(rows: list[list[Any]], written: Iterator[list[Any]], stale: bo
     for row, index, text in zeros:
         if index not in calculated:  # beside other results, a 0 is one too
             row[index] = _Formula(text)
-
-
-def _rows(sheet: Any) -> Iterator[list[Any]]:
-    sheet.reset_dimensions()  # some writers declare a size that cuts the data short
-    width = 0
-    for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
-        row = list(cells)
-        while row and row[-1] is None:
-            row.pop()
-        width = max(width, len(row))
-        check_grid(number, width)
-        yield row
-
-
-def _choose_sheets(sheets: list[Any], options: ReadOptions) -> list[Any]:
-    names, choice = [sheet.title for sheet in sheets], options.sheet
-    if choice is None:
-        visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
-        likely = [sheet for sheet in visible if len(visible) == 1 or _has_numbers(sheet)]
-        if len(likely) == 1 or _have_same_columns(likely, options):
-            return likely
-        problem = "The workbook has several sheets"
-    else:
-        for sheet in sheets:
-            if sheet.title.strip().casefold() == str(choice).strip().casefold():
-                return [sheet]
-        if isinstance(choice, int) and 0 <= choice < len(sheets):
-            return [sheets[choice]]
-        problem = f"The workbook has no sheet {choice!r}"
-    advice = f"{problem}; choose one of {listed(names)} with "
-    raise SheetChoiceError(Message(advice, Setting("sheet", ""), "."), names)
-
-
-def _has_numbers(sheet: Any) -> bool:
-    cells = (as_text(cell) for row in islice(_rows(sheet), HEAD_ROWS) for cell in row)
-    return any(is_number(c) or is_duration(c) or c.lower() in ("yes", "no") for c in cells)
-
-
-def _have_same_columns(sheets: list[Any], options: ReadOptions) -> bool:
-    heads = (islice(_rows(sheet), HEAD_ROWS + (options.header_row or 0)) for sheet in sheets)
-    try:
-        headers = [_header(list(head), options)[1] for head in heads]
-    except ReadError:
-        return False
-    return len({frozenset(map(folded, header)) - {""} for header in headers}) == 1
