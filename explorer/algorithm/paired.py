@@ -74,6 +74,10 @@ class PairedRule(SamplingRule, StoppingRule):
                 self._ruled_out_at[arms[loser]] = table[winner, loser]
                 table[loser] = -math.inf
 
+    def reinstate(self) -> None:
+        """Forget what earlier looks ruled out, so that the next one stands alone."""
+        self.ruled_out_by[:], self._ruled_out_at[:] = -1, math.inf
+
     def threshold(self) -> float:
         return math.log(self.data.n_arms - 1) - math.log(self.data.delta)
 
@@ -94,6 +98,12 @@ class PairedRule(SamplingRule, StoppingRule):
         end = self._pairs_needed(leaders, rivals, self.data.tolerance).max(initial=0)
         leaves = np.minimum(self._pairs_needed(leaders, rivals, 0.0), end)
         return float(np.maximum(np.r_[leaves, end] - counts[np.r_[rivals, leader]], 0).sum())
+
+    def pairs_still_needed(self) -> float:
+        """The same estimate, as the leader's further samples."""
+        leaders, rivals = self._against_rivals(self.leader)
+        end = self._pairs_needed(leaders, rivals, self.data.tolerance).max(initial=0)
+        return float(max(end - self.data.counts[self.leader], 0))
 
     def _pairs_needed(self, leaders: Counts, rivals: Counts, tolerance: float) -> Floats:
         prior = np.log(self.differences.family.prior_of(self._observations.edition).up.weights)

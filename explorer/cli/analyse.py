@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _GLUE = "\0"  # stands for a space at which no line may break
 _QUESTION = (
     *("minimise", "delta", "control", "tolerance", "baseline", "split", "smallest_lift"),
-    *("batch_size", "sampling", "stopping", "seed", "level"),
+    *("batch_size", "sampling", "stopping", "seed", "level", "paired_B"),
 )
 
 
@@ -37,6 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--centre", "--center", type=float, help="(default: 0 with --B, else from the data)")
     add("--low", type=float, help="the least possible value")
     add("--high", type=float, help="the greatest possible value")
+    add(
+        "--paired-B",
+        metavar="B",
+        type=float,
+        help="with --paired: E|D|^(1+eps) <= this, for the difference D of any two arms on an item",
+    )
 
     add = parser.add_argument_group("the question").add_argument
     add("--minimise", "--minimize", action="store_true", help="the lowest mean is best")
@@ -110,7 +116,7 @@ def _report(found: "Analysis | MeanAnalysis", data: "ArmData") -> str:
     blocks = [
         _wrapped(found.summary),
         _wrapped(Message("WARNING: ", text) for text in warnings),
-        _wrapped([found.recipe and found.recipe.description, *cautions]),
+        _wrapped([found.recipe.description if found.recipe else None, *cautions]),
         text_table(table_of(found)),
         _wrapped(note for note in data.account if note not in cautions),
         _wrapped([*found.details, *next_step]),

@@ -278,7 +278,7 @@ class Experiment:
             )
         counts = dict(zip(self._index, self._loop.data.counts.tolist(), strict=True))
         most = max(counts.values())
-        if behind := [label for label in source if counts[self._known(label)] < most]:
+        if behind := [label for label in source if counts.get(label, most) < most]:
             raise InputError(
                 f"Another arm has more rewards so far than {listed(behind, 5)}, so these would be "
                 "paired with the wrong items; tell the missing ones first, or leave those arms out."
@@ -494,7 +494,7 @@ class Experiment:
         Raises:
             InputError: Another copy has saved rewards to the file. Nothing is written.
         """
-        fields = {
+        fields: dict[str, Any] = {
             "prior": self._loop.data.edition,
             "labels": self.labels,
             "class": classes.class_to_dict(self._family),

@@ -1,5 +1,6 @@
 """The evidence and the intervals as they stood through a test, from a column of times."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ import pandas as pd
 
 from explorer import formatting
 from explorer.algorithm import Evidence, Loop, RunOptions, StoppingRule
+from explorer.algorithm.paired import PairedRule
 from explorer.checks import Counts, Floats
 from explorer.data.comparisons import Comparisons, Findings, Groups
 from explorer.data.errors import quoted
@@ -17,6 +19,7 @@ from explorer.undo import NoUndo
 
 # Looks × arms stays near `_BUDGET`, since each look solves for every arm's intervals.
 _MOST_LOOKS, _FEWEST_LOOKS, _BUDGET = 60, 4, 1_200
+_PAIRED_BUDGET = 24_000  # looks × pairs of arms
 _DAY = np.timedelta64(1, "D")
 
 
@@ -113,26 +116,34 @@ def make_timeline(
     stopping: str | type[StoppingRule],
     apart: Groups = (),
 ) -> Timeline:
+    """No time may be blank, and paired arms must have the same times."""
     labels, sign = list(data), -1.0 if verdict.minimise else 1.0
-    most = min(max(_BUDGET // len(labels), _FEWEST_LOOKS), _MOST_LOOKS)
+    affordable = _BUDGET // len(labels)
+    if verdict.paired:
+        affordable = min(affordable, _PAIRED_BUDGET // math.comb(len(labels), 2))
+    most = min(max(affordable, _FEWEST_LOOKS), _MOST_LOOKS)
     cuts = _cuts(np.concatenate([times[label] for label in labels]), most)
     parts = [_between(cuts, times[label], data[label]) for label in labels]
     options = RunOptions(
         verdict.delta, sampling="uniform", stopping=stopping, tolerance=verdict.tolerance
     )
     inner = verdict.family.mirrored() if sign < 0 else verdict.family
-    loop = Loop(inner, len(labels), options)
+    loop = Loop(inner, len(labels), options, paired=verdict.paired)
+    rule = loop.stopping if isinstance(loop.stopping, PairedRule) else None
     comparisons = Comparisons(loop, labels, verdict.family, sign, verdict.control)
     undo = NoUndo()  # the loop is thrown away after any exception
     if verdict.dependent:
         comparisons.allow_dependence(undo)
     doubted = verdict.doubt.arms if verdict.doubt else ()
-    weighed, found, totals, means = [], [], [], []
+    weighed, found, out, totals, means = [], [], [], [], []
     for look in range(cuts.size):
         comparisons.tell({arm: values[look] for arm, values in enumerate(parts)}, undo)
+        if rule:  # as in the verdict, which is one look
+            rule.reinstate()
         evidence = loop.check()
         weighed.append(evidence._replace(value=0.0) if verdict.doubt else evidence)
-        found.append(comparisons.findings(doubted, apart=apart))
+        found.append(comparisons.findings(doubted, 0, rule, apart))
+        out.append(comparisons.ruled_out_by(rule, apart) if rule and not doubted else {})
         totals.append(loop.data.total)
         means.append(sign * loop.data.means)
 
@@ -143,7 +154,7 @@ def make_timeline(
 
     settled = [
         _settled(kind, label, verdict, cuts[look], totals[look])
-        for (kind, label), look in _since(verdict, weighed, found).items()
+        for (kind, label), look in _since(verdict, weighed, found, out).items()
     ]
     return Timeline(
         cuts,
@@ -174,7 +185,7 @@ def _between(cuts: np.ndarray, times: np.ndarray, values: Floats) -> list[Floats
 
 
 def _since(
-    verdict: Verdict, weighed: list[Evidence], found: list[Findings]
+    verdict: Verdict, weighed: list[Evidence], found: list[Findings], dropped: list[dict[str, str]]
 ) -> dict[tuple[str, str], int]:
     """For each finding of the verdict, the first look of its last unbroken run.
 
@@ -183,8 +194,13 @@ def _since(
     """
     labels, control = list(verdict.counts), verdict.control
     looks = [
-        replace(verdict, best=labels[look.leader] if look.is_enough else None, **known._asdict())
-        for look, known in zip(weighed, found, strict=True)
+        replace(
+            verdict,
+            best=labels[look.leader] if look.is_enough else None,
+            ruled_out_by=by,
+            **known._asdict(),
+        )
+        for look, known, by in zip(weighed, found, dropped, strict=True)
     ]
     held: dict[tuple[str, str], list[bool]] = {}
     if verdict.best is not None:

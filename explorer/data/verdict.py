@@ -24,6 +24,11 @@ from explorer.shortening import short_names
 _SHOWN = 20
 # Past this multiple of the samples so far, an estimate is called very uncertain.
 _UNCERTAIN_MULTIPLE = 10
+NO_SAVING = Message(
+    "B alone allows large differences, so pairs save no samples here. Give ",
+    Setting("paired"),
+    " a class that holds the differences.",
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -216,9 +221,18 @@ class Verdict:
             if self.refuted_pairs and self.paired:
                 cause = refuted_differences(self.refuted_pairs, self.paired)
             effect = f", so the evidence and the intervals are void.{named}"
-            return [Message(cause, effect, " Start again with a larger ", Setting("B"), ".")]
+            return [Message(cause, effect, " Start again with a larger ", self._refuted_bound, ".")]
         notes = [self._on_evidence(), *self._on_what_next(), *self._on_ruled_out()]
         return list(map(Message, [*notes, *self._on_bound(), *self._on_pairs()]))
+
+    @property
+    def _refutes_given_differences(self) -> bool:
+        return bool(self.refuted_pairs) and self.paired != implied_differences(self.family)
+
+    @property
+    def _refuted_bound(self) -> Message:
+        is_theirs = self._refutes_given_differences
+        return Message("bound for the differences" if is_theirs else Setting("B"))
 
     def _on_ruled_out(self) -> list[str]:
         if not self.ruled_out or self._has_sole_winner:
@@ -232,14 +246,18 @@ class Verdict:
         rest = ["and more by other arms"] * (len(groups) > 3)
         return [f"Ruled out {'; '.join(groups[:3] + rest)}."]
 
+    @property
+    def pairs_save_nothing(self) -> bool:
+        """Whether arms are paired, and only B itself bounds their differences."""
+        is_unlimited = self.paired is not None and math.isinf(self.paired.limits[1])
+        return is_unlimited and self.paired == implied_differences(self.family)
+
     def _on_pairs(self) -> list[str]:
         notes: list[str] = []
         if self.paired and len(set(self.counts.values())) > 1:
             notes.append("Arms are compared on the pairs that they share, and not by these means.")
-        is_unlimited = self.paired is not None and math.isinf(self.paired.limits[1])
-        if is_unlimited and self.paired == implied_differences(self.family):
-            cause = "B alone allows large differences, so pairs save no samples here. Give "
-            notes.append(Message(cause, Setting("paired"), " a class that holds the differences."))
+        if self.pairs_save_nothing:
+            notes.append(NO_SAVING)
         return notes
 
     def _tied_with(self, label: str) -> list[str]:
@@ -267,8 +285,8 @@ class Verdict:
             return f"{stop} The risk of a wrong verdict may be far above δ = {delta}."
         if self.paired:
             return (
-                f"{stop} If the replications are independent and the difference D of any two arms "
-                f"satisfies {_of_differences(self.paired)}, the risk of a wrong verdict is at most "
+                f"{stop} If the pairs are independent and the difference D of any two arms "
+                f"satisfies {of_differences(self.paired)}, the risk of a wrong verdict is at most "
                 f"{delta}."
             )
         claim = f"The rule {self.own_rule} says that if" if self.own_rule else "If"
@@ -397,7 +415,7 @@ class Verdict:
         )
 
 
-def _of_differences(family: Family) -> str:
+def of_differences(family: Family) -> str:
     return family.formula.replace("X", "D")
 
 
@@ -405,7 +423,7 @@ def refuted_differences(pairs: Sequence[tuple[str, str]], family: Family) -> str
     """A clause that names the first of these pairs of arms."""
     more = f", and of {counted(len(pairs) - 1, 'other pair')}," if len(pairs) > 1 else ""
     first, second = map(quoted, pairs[0])
-    return f"The differences D of {first} and {second}{more} refute {_of_differences(family)}"
+    return f"The differences D of {first} and {second}{more} refute {of_differences(family)}"
 
 
 def table_cells(verdict: Verdict, most: int = _SHOWN) -> list[list[str]]:

@@ -116,7 +116,7 @@ def report_html(
         f"{_START}{_HEAD}<title>{escape(title)}</title>",
         f"<style>body {{ font-family: {FONT}; }}{_STYLE}</style>\n<body>",
         f'<header><div class="source">{escape(title)}</div>',
-        each('<p class="source">{}</p>', [recipe and recipe.description]),
+        each('<p class="source">{}</p>', [recipe.description if recipe else None]),
         *(
             each("<h1>{}</h1>" if text == headline else "<p>{}</p>", [text])
             for text in analysis.summary

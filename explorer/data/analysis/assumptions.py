@@ -3,21 +3,22 @@
 import numpy as np
 
 from explorer import formatting
+from explorer.data.analysis.arrivals import FIRST_ROWS
 from explorer.data.analysis.class_choice import Choice
+from explorer.data.analysis.pairs import Pairing
 from explorer.data.analysis.split import SplitCheck
 from explorer.data.arm_data import ArmData
 from explorer.data.errors import counted, quoted
 from explorer.data.propose import hints
-from explorer.data.verdict import Verdict
+from explorer.data.verdict import Verdict, of_differences
 from explorer.errors import Answer, Message
 
 _SCALES = ((1, 5), (0, 5), (1, 7), (1, 10), (0, 10))
 
 
-def assumptions_of(verdict: Verdict, source: ArmData | None, choice: Choice) -> list[str]:
-    each = "Each arm's values are"
-    if source and source.unit_column:
-        each = f"Each {quoted(source.unit_column)} gives one value, and each arm's values are"
+def assumptions_of(
+    verdict: Verdict, source: ArmData | None, choice: Choice, pairing: Pairing
+) -> list[str]:
     bound = f"Every arm has {verdict.family}, and that was known before the data were seen."
     if choice.known:
         bound = f"{choice.known}, so the bounded class is used: no other value can occur."
@@ -29,12 +30,14 @@ def assumptions_of(verdict: Verdict, source: ArmData | None, choice: Choice) -> 
         if choice.doubt and len(choice.doubt.arms) == len(verdict.counts):
             bound = "A bound on the size of the values is needed, and these data give none."
     sentences = [
-        f"{each} independent draws from one distribution that does not change over time. "
-        f"The arms {'may depend on' if verdict.dependent else 'are independent of'} each other.",
+        _on_independence(verdict, source),
         bound,
+        *_on_differences(verdict, pairing),
         "No value was left out, or recorded later, because of its size.",
         f"The {'lowest' if verdict.minimise else 'highest'} mean is best.",
     ]
+    if source and source.unit_column and source.times:
+        sentences.append(FIRST_ROWS)
     if verdict.tolerance:
         within = formatting.exact(verdict.tolerance)
         sentences.append(f"Any arm whose mean is within {within} of that is a right answer.")
@@ -52,9 +55,33 @@ def assumptions_of(verdict: Verdict, source: ArmData | None, choice: Choice) -> 
     return list(map(Message, sentences))
 
 
+def _on_independence(verdict: Verdict, source: ArmData | None) -> str:
+    draws = "independent draws from one distribution that does not change over time."
+    if verdict.paired:
+        named = f" in {quoted(source.paired_column)}" if source and source.paired_column else ""
+        return (
+            f"The items{named} are {draws} The arms' values on one item may depend on each other "
+            "in any way. The answer is about all such items, and not only these."
+        )
+    each = "Each arm's values are"
+    if source and source.unit_column:
+        each = f"Each {quoted(source.unit_column)} gives one value, and each arm's values are"
+    relation = "may depend on" if verdict.dependent else "are independent of"
+    return f"{each} {draws} The arms {relation} each other."
+
+
+def _on_differences(verdict: Verdict, pairing: Pairing) -> list[str]:
+    if verdict.paired is None or pairing.setting is True:  # it follows from the arms' class
+        return []
+    claim = f"On an item, the difference D of any two arms has {of_differences(verdict.paired)}"
+    if pairing.from_data:
+        return [f"{claim}. That too came from the data."]
+    return [f"{claim}, and that was known before the data were seen."]
+
+
 def warnings_about(verdict: Verdict, source: ArmData | None, split: SplitCheck | None) -> list[str]:
     found = [split.sentence] if split and split.broken else []
-    if source and source.shared_units and not verdict.doubt:
+    if source and source.shared_units and not (verdict.doubt or verdict.paired):
         found.append(
             f"The arms share {counted(source.shared_units, 'user')}, so their values are not "
             "independent of each other. The answer allows for that, and so needs more samples."
@@ -98,8 +125,8 @@ def slowest_wins(verdict: Verdict, source: ArmData | None) -> str | None:
 
 def skipped_blanks(source: ArmData | None) -> dict[str, int]:
     """By arm, the blanks that would each have been one more value. A short column has none."""
-    if source and source.missing and source.layout == "long" and not source.unit_column:
-        return source.blanks
+    if source and source.missing and source.layout == "long":
+        return {} if source.unit_column or source.paired_column else source.blanks
     return {}
 
 

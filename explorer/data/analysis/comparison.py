@@ -1,7 +1,7 @@
 """One look at a table of outcomes, as the command and the page report it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,8 @@ from explorer import checks
 from explorer.bounds import Family, MomentClass
 from explorer.bounds.wealth import LARGE_BATCH
 from explorer.checks import Floats
-from explorer.data.analysis import class_choice
+from explorer.data.analysis import class_choice, pairs
+from explorer.data.analysis.arrivals import arrivals
 from explorer.data.analysis.assumptions import (
     assumptions_of,
     skipped_blanks,
@@ -20,6 +21,7 @@ from explorer.data.analysis.assumptions import (
     warnings_about,
 )
 from explorer.data.analysis.mean_result import MeanAnalysis
+from explorer.data.analysis.offers import Offer, offer_of_pairs, offer_to_leave_out
 from explorer.data.analysis.one_mean import analyse_mean, refuse_lone_arm
 from explorer.data.analysis.planning import PlannedTest, plan_test
 from explorer.data.analysis.result import Analysis
@@ -33,13 +35,14 @@ from explorer.data.reading import ArmData
 from explorer.data.reading.lists import read_if_written
 from explorer.data.sensitivity import bound_sensitivity
 from explorer.data.suggestion import Suggestion, suggest_bound
-from explorer.data.timeline import make_timeline, samples_per_day
+from explorer.data.timeline import make_timeline
 from explorer.data.verdict import Verdict
 from explorer.errors import Answer, InputError, Message, Setting
 
 # What only a comparison has, with the values that ask for nothing. A command always gives them.
 _COMPARING: dict[str, tuple[Any, ...]] = {
-    **dict.fromkeys(("control", "baseline", "split", "smallest_lift"), (None,)),
+    **dict.fromkeys(("control", "baseline", "split", "smallest_lift", "paired_B"), (None,)),
+    "paired": (None, False),
     "tolerance": (0, "0"),
     "minimise": (False,),
     "batch_size": (50,),
@@ -63,6 +66,8 @@ def analyse(
     split: Split | None = None,
     smallest_lift: float | str | None = None,
     level: float | None = None,
+    paired: bool | Family | None = None,
+    paired_B: float | None = None,
     family_from_data: bool = False,
     vary_bound: bool = True,
     **settings: Any,
@@ -89,6 +94,10 @@ def analyse(
             read as a pilot, to say how long a test would take to show it.
         level: What a single column's mean is compared with. A table that was meant as a
             comparison, and has only one arm, is refused unless this is given.
+        paired: As for `Experiment`: the arms' i-th values are of the same item. Data that were read
+            with `paired` are taken so by default. Give the class of the differences if you know
+            it. Otherwise it comes from the data if B does, and else follows from the arms' class.
+        paired_B: Short for `paired=MomentClass(eps, paired_B)`, with the ε of the arms' class.
         family_from_data: Whether `family` was chosen after seeing the data.
         vary_bound: Whether to work out the `sensitivity`.
         **settings: The other options of `Experiment`, such as `delta` and `minimise`.
@@ -99,11 +108,11 @@ def analyse(
     """
     data = read_if_written(_by_label(data))
     as_given = _checked_arms(data)
-    # Sorted values are far quicker to weigh, and at one look only a user's rule can see the order.
-    arms = as_given
-    if not any(isinstance(value, type) for value in settings.values()):
-        arms = {label: np.sort(x) if x.size >= LARGE_BATCH else x for label, x in arms.items()}
     source = data if isinstance(data, ArmData) else None
+    # Sorted values are far quicker to weigh. At one look only pairs or a user's rule see the order.
+    arms, in_pairs = as_given, paired or paired_B is not None or (source and source.paired_column)
+    if not (in_pairs or any(isinstance(value, type) for value in settings.values())):
+        arms = {label: np.sort(x) if x.size >= LARGE_BATCH else x for label, x in arms.items()}
     if level is None and source and len(arms) == 1:
         refuse_lone_arm(source)
     if level is not None and len(arms) > 1:
@@ -124,56 +133,119 @@ def analyse(
     if len(arms) == 1:
         ((label, values),) = as_given.items()
         delta = settings.pop("delta", 0.05)
-        asked = {"control": control, "tolerance": tolerance, "baseline": baseline, "split": split}
-        _refuse_comparing(label, asked | {"smallest_lift": smallest_lift} | settings)
+        asked: dict[str, Any] = {"control": control, "tolerance": tolerance, "baseline": baseline}
+        asked |= {
+            "split": split,
+            "smallest_lift": smallest_lift,
+            "paired": paired,
+            "paired_B": paired_B,
+        }
+        _refuse_comparing(label, asked | settings)
         vary_bound = checks.flag("vary_bound", vary_bound)
         return analyse_mean(label, values, choice, source, level, delta, vary_bound)
-    trial = Experiment(
-        list(arms),
-        choice.family,
-        control=class_choice.inferred_control(list(arms)) if control is None else control,
-        tolerance=class_choice.absolute_tolerance(tolerance, baseline),
-        **settings,
-    )
-    trial._take(arms.items(), source)
-    verdict = trial._make_verdict(choice.from_data, choice.doubt)
-    times = source.times if source else None
-    withholding = trial._open_question()
-    further = [question for question in trial._questions if question != withholding]
-    found = Analysis(
-        verdict,
-        trial.settings,
-        choice.from_data,
-        choice.fitted,
-        samples_per_day=samples_per_day(times),
-        known_limits=choice.known,
-        warnings=tuple(question.text for question in further),
-        assumptions=tuple(assumptions_of(verdict, source, choice)),
-        questions=(*filter(None, [withholding]), *further),
-        recipe=source.recipe if source else None,
-        notes=tuple(_on_lifts(verdict, arms)),
-    )
-    if split is not None:
-        checked = check_split(_assigned(arms, source), split, verdict.delta)
-        # One user's rows go to one arm together, so their counts are no test of the split.
-        is_grouped = (source and source.repeats) or any(q.kind == "groups" for q in found.questions)
-        found = replace(found, split=None if is_grouped else checked)
-    if smallest_lift is not None:
-        found = replace(found, planned=_planned(found, arms, smallest_lift))
-    if times and not verdict.void and any(a > -math.inf for a, _ in verdict.intervals.values()):
-        apart = [set(question.arms) for question in further]
-        timeline = make_timeline(as_given, times, verdict, trial.settings["stopping"], apart)
-        found = replace(found, timeline=timeline)
+    settings["control"] = class_choice.inferred_control(list(arms)) if control is None else control
+    settings["tolerance"] = class_choice.absolute_tolerance(tolerance, baseline)
+    pairing = pairs.pairing_of(arms, source, choice, paired, paired_B, eps)
+    found = _compared(arms, as_given, source, choice, pairing, settings)
+    found = _with_design(found, arms, source, split, smallest_lift)
+    verdict = found.verdict
     if isinstance(verdict.family, MomentClass) and not verdict.doubt:
         if choice.fitted is None or centre is not None:
             found = replace(found, suggestion=_suggestion(arms, verdict.family))
-        can_vary = all(verdict.counts.values()) and not verdict.own_rule
+        can_vary = all(verdict.counts.values()) and not (verdict.own_rule or verdict.paired)
         if checks.flag("vary_bound", vary_bound) and can_vary:
             curve = bound_sensitivity(
                 arms, verdict.family, found.settings, known=verdict, dependent=verdict.dependent
             )
             found = replace(found, sensitivity=curve)
-    return _in_words(found, source)
+
+    def without(far: list[str]) -> Verdict:
+        rest = {label: values for label, values in arms.items() if label not in far}
+        refitted = class_choice.choose_class(rest, eps, centre, low, high)
+        again = pairs.pairing_of(rest, source, refitted, paired, paired_B, eps)
+        return _weighed(rest, source, refitted, again, settings)[0]
+
+    offers = [] if verdict.stopped or verdict.void else [offer_of_pairs(verdict, source)]
+    if choice.fitted and not (verdict.stopped or verdict.void or verdict.doubt):
+        column = (source.arm_column if source else None) or ""
+        offers.append(offer_to_leave_out(verdict, arms, column, centre, without))
+    return _in_words(found, source, list(filter(None, offers)))
+
+
+def _weighed(
+    arms: Mapping[str, Floats],
+    source: ArmData | None,
+    choice: class_choice.Choice,
+    pairing: pairs.Pairing,
+    settings: Mapping[str, Any],
+) -> tuple[Verdict, Experiment, pairs.Pairing]:
+    """The verdict of one look, with the experiment and the pairing that gave it."""
+    trial = Experiment(list(arms), choice.family, paired=pairing.setting, **settings)
+    trial._take(arms.items(), source)
+    rule = trial._paired_rule
+    if rule and pairing.fallback and pairs.rests_on_thin(pairing, rule, list(arms)):
+        return _weighed(arms, source, choice, pairing.fallback, settings)
+    verdict = trial._make_verdict(choice.from_data, choice.doubt, pairing.thin)
+    if rule:
+        verdict = pairs.in_whole_items(verdict, rule, trial.settings["batch_size"])
+    return verdict, trial, pairing
+
+
+def _compared(
+    arms: Mapping[str, Floats],
+    as_given: Mapping[str, Floats],
+    source: ArmData | None,
+    choice: class_choice.Choice,
+    pairing: pairs.Pairing,
+    settings: Mapping[str, Any],
+) -> Analysis:
+    """The verdict, its course over time, and the questions and assumptions that go with it."""
+    verdict, trial, pairing = _weighed(arms, source, choice, pairing, settings)
+    withholding = trial._open_question()
+    further = [question for question in trial._questions if question != withholding]
+    came, timeline = arrivals(source.times if source else None, bool(verdict.paired)), None
+    has_intervals = not verdict.void and any(a > -math.inf for a, _ in verdict.intervals.values())
+    if came.times and has_intervals:
+        apart: list[Collection[str]] = [*pairing.thin, *(set(each.arms) for each in further)]
+        timeline = make_timeline(as_given, came.times, verdict, trial.settings["stopping"], apart)
+    return Analysis(
+        verdict,
+        trial.settings,
+        choice.from_data,
+        choice.fitted,
+        timeline=timeline,
+        samples_per_day=came.per_day,
+        known_limits=choice.known,
+        warnings=tuple(question.text for question in further),
+        assumptions=tuple(assumptions_of(verdict, source, choice, pairing)),
+        questions=(*filter(None, [withholding]), *further),
+        recipe=source.recipe if source else None,
+        differences_from_data=pairing.from_data,
+        notes=(*came.notes, *pairs.notes_on(verdict, pairing), *_on_lifts(verdict, arms)),
+    )
+
+
+def _with_design(
+    found: Analysis,
+    arms: Mapping[str, Floats],
+    source: ArmData | None,
+    split: Split | None,
+    lift: float | str | None,
+) -> Analysis:
+    """The check of the split, and the plan of a new test. Both are for arms with their own rows."""
+    notes = list(found.notes)
+    if split is not None:
+        checked = check_split(_assigned(arms, source), split, found.verdict.delta)
+        if found.verdict.paired or (source and source.paired_column):
+            notes.append("Every arm has every item, so there is no split to check.")
+        # One user's rows go to one arm together, so their counts are no test of the split.
+        elif not ((source and source.repeats) or any(q.kind == "groups" for q in found.questions)):
+            found = replace(found, split=checked)
+    if lift is not None and found.verdict.paired:
+        notes.append("No new test is planned, as a lift does not say how pairs would differ.")
+    elif lift is not None:
+        found = replace(found, planned=_planned(found, arms, lift))
+    return replace(found, notes=tuple(notes))
 
 
 def _by_label(data: Any) -> Mapping[str, ArrayLike]:
@@ -243,18 +315,23 @@ def _suggestion(arms: Mapping[str, Floats], family: MomentClass) -> Suggestion |
     return suggest_bound(arms, family.eps, family.centre or None)
 
 
-def _in_words(found: Analysis, source: ArmData | None) -> Analysis:
+def _in_words(found: Analysis, source: ArmData | None, offers: list[Offer]) -> Analysis:
     verdict = found.verdict
     summary = summarise(verdict, found.samples_per_day, source.measure if source else "")
     if source and source.assumed_wide:
         first = Message(
             "Each column was taken for an arm; if they are different measures, this means nothing."
         )
-        summary = [first, *summary[:2]]
+        summary = [first, *(summary if verdict.doubt else summary[:2])]
     warnings = [*found.warnings, *warnings_about(verdict, source, found.split)]
     if reminder := slowest_wins(verdict, source):
         (summary if verdict.stopped and len(summary) < 3 else warnings).append(reminder)
-    return replace(found, summary=tuple(summary), warnings=tuple(warnings))
+    return replace(
+        found,
+        summary=(*summary, *(offer.text for offer in offers)),
+        warnings=tuple(warnings),
+        questions=(*found.questions, *offers),
+    )
 
 
 def _on_lifts(verdict: Verdict, arms: Mapping[str, Floats]) -> list[str]:

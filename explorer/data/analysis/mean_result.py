@@ -10,6 +10,7 @@ import pandas as pd
 from explorer import formatting
 from explorer.bounds import Family
 from explorer.bounds.sequence import LARGEST_E_VALUE
+from explorer.data.analysis.arrivals import FIRST_ROWS
 from explorer.data.analysis.forms import Shown, advice_on, as_json, caveat_on, source_record
 from explorer.data.classes import class_to_dict
 from explorer.data.doubts import Doubt
@@ -55,6 +56,7 @@ class MeanAnalysis(Shown):
         warnings: Sentences to show beside the answer.
         questions: The reader's questions. If one withholds the interval, it is the first.
         recipe: How the table was read, or None.
+        notes: Further sentences for `details`.
     """
 
     label: str
@@ -78,6 +80,7 @@ class MeanAnalysis(Shown):
     warnings: tuple[str, ...] = ()
     questions: tuple[Question, ...] = ()
     recipe: Recipe | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def headline(self) -> str:
@@ -148,7 +151,7 @@ class MeanAnalysis(Shown):
             notes.append(f"The answer holds up to B = {bound}{times}.")
         if self.known_limits:
             notes.append(f"{self.known_limits}, so the bounded class is used, and needs no B.")
-        return list(map(Message, notes))
+        return list(map(Message, [*notes, *self.notes]))
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -167,6 +170,7 @@ class MeanAnalysis(Shown):
             "The values are independent draws from one distribution, which does not change.",
             bound,
             "No value was left out, or recorded later, because of its size.",
+            *[FIRST_ROWS] * bool(self.recipe and self.recipe.unit and self.timeline is not None),
             "Then the interval, and with it the side of any level, has a risk of at most "
             f"{formatting.exact(self.delta)} of being wrong, however often you look.",
         )

@@ -14,6 +14,7 @@ from explorer.bounds.prior import ONE_MEAN_EDITION
 from explorer.bounds.sequence import LARGEST_E_VALUE
 from explorer.bounds.wealth import LARGE_BATCH, Wealth
 from explorer.checks import Floats
+from explorer.data.analysis.arrivals import arrivals
 from explorer.data.analysis.assumptions import scale_advice
 from explorer.data.analysis.class_choice import Choice
 from explorer.data.analysis.mean_result import MeanAnalysis
@@ -88,8 +89,9 @@ def analyse_mean(
         return replace(found, void=True)
     interval = _interval(wealth, delta)
     found = replace(found, interval=interval, evidence=_curve(wealth, family, interval, level))
-    if source and source.times:
-        found = replace(found, timeline=_timeline(values, source.times[label], family, delta))
+    came = arrivals(source.times if source else None, with_rate=False)
+    timeline = _timeline(values, came.times[label], family, delta) if came.times else None
+    found = replace(found, timeline=timeline, notes=came.notes)
     if level is None:
         return found
     found = replace(found, side=_side(interval, level), e_value=_e_value(wealth, family, level))

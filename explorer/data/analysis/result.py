@@ -23,7 +23,7 @@ from explorer.data.saving import with_rules_named
 from explorer.data.sensitivity import Sensitivity
 from explorer.data.suggestion import Suggestion
 from explorer.data.timeline import Timeline
-from explorer.data.verdict import Verdict, table_cells
+from explorer.data.verdict import NO_SAVING, Verdict, of_differences, table_cells
 from explorer.errors import Message
 
 FORMAT, VERSION = "klinf-explorer analysis", 1
@@ -40,20 +40,22 @@ class Analysis(Shown):
         bound_from_data: Whether the class was fitted to the data, so that all this is a guide.
         suggestion: The B that the data suggest; None if the class has no B, or they suggest none.
         sensitivity: The evidence against B; None if the class has no B, the verdict has a doubt,
-            or the stopping rule is your own.
+            the arms are paired, or the stopping rule is your own.
         timeline: The evidence and the intervals over time; None without times, or if no arm has
             a valid interval.
-        split: The arms' shares against those intended; None if none were given.
-        planned: How long a new test would take; None without a smallest lift.
+        split: The arms' shares against those intended; None if none were given, or with pairs.
+        planned: How long a new test would take; None without a smallest lift, or with pairs.
         samples_per_day: The rate at which the values came; None without dates.
         known_limits: Why the bounded class was chosen, such as "Every outcome is 0 or 1"; or None.
-        summary: Two or three sentences that need no knowledge of moments or nats.
+        summary: Two or three sentences that need no knowledge of moments or nats, and then the
+            text of any question that offers a way to settle it sooner.
         warnings: Sentences on what in these data may bias the answer, to show beside it.
         assumptions: Sentences on all that the guarantee rests on.
         questions: The reader's questions. If one withholds the winner, it is the first, and its
             reason is that of the verdict's `doubt`. Last come any of the kinds "pairs" and "far
             arm", which withhold nothing, and have one answer: a way to settle it sooner.
         recipe: How the table was read, or None.
+        differences_from_data: Whether the class of paired arms' differences was fitted to the data.
         notes: Further sentences for `details`, on what was not worked out, and why.
     """
 
@@ -72,6 +74,7 @@ class Analysis(Shown):
     assumptions: tuple[str, ...] = ()
     questions: tuple[Question, ...] = ()
     recipe: Recipe | None = None
+    differences_from_data: bool = False
     notes: tuple[str, ...] = ()
 
     @property
@@ -83,15 +86,27 @@ class Analysis(Shown):
     def days_needed(self) -> tuple[float, float] | None:
         """The samples still needed as days: at the present split, and at the best one."""
         own, best = self.verdict.samples_needed_at_own_split, self.verdict.samples_needed
+        own = best if self.verdict.paired else own
         if own is None or best is None or not self.samples_per_day:
             return None
         return own / self.samples_per_day, best / self.samples_per_day
 
     @property
+    def items_needed(self) -> float | None:
+        """The samples still needed as items, each met by every arm; None without pairs."""
+        needed = self.verdict.samples_needed
+        return needed and needed / len(self.verdict.counts) if self.verdict.paired else None
+
+    @property
+    def _verdict_notes(self) -> list[str]:
+        """`notes` has the advice on the differences' bound, as `analyse` takes it."""
+        return [note for note in self.verdict.notes if note != NO_SAVING]
+
+    @property
     def details(self) -> list[str]:
         """The verdict's notes, when each thing was settled, and the split, the plan and lifts."""
-        verdict, split = self.verdict, self.split
-        notes = [note for note in verdict.notes if note not in self.summary]
+        split = self.split
+        notes = [note for note in self._verdict_notes if note not in self.summary]
         if self.known_limits:
             notes.append(f"{self.known_limits}, so the bounded class is used, and needs no B.")
         if self.timeline:
@@ -108,6 +123,8 @@ class Analysis(Shown):
         verdict, arms = self.verdict, len(self.verdict.counts)
         if verdict.stopped or verdict.void or verdict.doubt:
             return []
+        if verdict.paired:
+            return ["Sample next: the same new items for every arm. No other item is counted."]
         wanted = [(label, n) for label, n in Counter(verdict.next_batch).most_common() if n]
         parts = [f"{formatting.count(n)} of {quoted(label)}" for label, n in wanted[:3]]
         if rest := sum(n for _, n in wanted[3:]):
@@ -128,7 +145,10 @@ class Analysis(Shown):
             )
         if self.verdict.doubt and len(self.verdict.doubt.arms) == len(self.verdict.counts):
             return None  # nothing is claimed
-        return caveat_on(self.verdict.family, self.suggestion, "the largest observed moment")
+        caveat = caveat_on(self.verdict.family, self.suggestion, "the largest observed moment")
+        if self.differences_from_data and (paired := self.verdict.paired):
+            return f"{caveat} So did {of_differences(paired)}, for the difference D of two arms."
+        return caveat
 
     @property
     def _is_questioned(self) -> bool:
@@ -168,7 +188,7 @@ class Analysis(Shown):
             The text of one object, which docs/your-data.md describes.
         """
         verdict, fitted, curve = self.verdict, self.suggestion, self.sensitivity
-        notes = [self.caveat, *verdict.notes, curve and curve.sentence, self.advice]
+        notes = [self.caveat, *self._verdict_notes, curve and curve.sentence, self.advice]
         notes += [note for note in self.details if note not in notes]
         days, timeline, split = self.days_needed, self.timeline, self.split
         document = {
@@ -204,6 +224,8 @@ class Analysis(Shown):
             "beaten_by": verdict.beaten_by,
             "margins": verdict.margins,
             "samples_needed_at_own_split": verdict.samples_needed_at_own_split,
+            "items_needed": self.items_needed,
+            "paired": verdict.paired and class_to_dict(verdict.paired),
             "days_needed": days and {"own_split": days[0], "best_split": days[1]},
             "split": split and asdict(split) | {"broken": split.broken},
             "planned": self.planned and asdict(self.planned),

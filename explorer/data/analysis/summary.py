@@ -18,6 +18,9 @@ def summarise(verdict: Verdict, per_day: float | None, measure: str = "") -> lis
     """The headline, then what is settled, then what is still to do."""
     if verdict.void:
         remedy = Message("The values are larger than assumed; give a larger ", Setting("B"), ".")
+        if verdict._refutes_given_differences:
+            larger = "The differences are larger than assumed; give a larger "
+            remedy = Message(larger, Setting("paired_B"), ".")
         return [verdict.headline, remedy]
     settled = _against_control(verdict, measure) or _among_arms(verdict, measure)
     if settled and (out := verdict.ruled_out) and not verdict._has_sole_winner:
@@ -73,7 +76,7 @@ def _still_to_do(verdict: Verdict, per_day: float | None) -> str | None:
     if verdict.doubt:
         return verdict.doubt.remedy
     best, own = verdict.samples_needed, verdict.samples_needed_at_own_split
-    if verdict.stopped or best is None or own is None:
+    if verdict.stopped or best is None or (own is None and not verdict.paired):
         return None
     counts, out = verdict.counts, set(verdict.ruled_out)
     fewest = min((label for label in counts if label not in out), key=counts.__getitem__)
@@ -91,6 +94,11 @@ def _still_to_do(verdict: Verdict, per_day: float | None) -> str | None:
         if verdict.is_tied:
             cause = "the leaders are level"
         return f"No feasible number of samples would settle it, as {cause}."
+
+    if own is None:  # the arms are paired
+        items, days = best / len(counts), in_days(best / per_day if per_day else None)
+        more = "1 more item" if items <= 1 else f"about {formatting.about(items, 2)} more items"
+        return f"If the differences stay as they are, it needs {more}{days}, each met by every arm."
 
     def amount(samples: float) -> str:
         days = in_days(samples / per_day if per_day else None)

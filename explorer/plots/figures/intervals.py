@@ -18,6 +18,7 @@ from explorer.plots.drawing.style import plain_names
 
 MOST_ROWS = 10
 VOID = "With B refuted, there are no valid intervals."
+OVERLAP = " Arms are compared item by item, so two may overlap here and yet differ."
 LAG = " An interval clears 0 a little after a winner is named."
 
 
@@ -29,7 +30,7 @@ def means(verdict: Verdict, look: Look) -> tuple[Any, str]:
     if verdict.doubt and not any(map(is_known, ends.values())):
         return plot, f"Observed means only, as {verdict.doubt.reason}."
     claim = confidence(verdict.guide, verdict.delta, "all bars hold their true means")
-    return plot, f"{claim}{remarks}"
+    return plot, f"{claim}{OVERLAP * bool(verdict.paired)}{remarks}"
 
 
 def differences(verdict: Verdict, look: Look) -> tuple[Any, str]:

@@ -15,7 +15,7 @@ from explorer.formatting import count, date_range, date_ticks, instant, number
 from explorer.plots import Look, figure, layer
 from explorer.plots.drawing.axes import Axis
 from explorer.plots.drawing.style import plain_names
-from explorer.plots.figures.intervals import LAG, VOID, confidence
+from explorer.plots.figures.intervals import LAG, OVERLAP, VOID, confidence
 
 _MOST_BANDS, _MOST_MARKS = 4, 3
 
@@ -101,6 +101,7 @@ def intervals(found: Analysis, look: Look) -> tuple[Any, str]:
         part += " A band with no end runs off the plot."
     if control is not None and any(_is_early(event, timeline) for event in timeline.settled):
         words += LAG
+    part += OVERLAP * bool(verdict.paired and control is None)
     truth = noun if control is None else f"difference from {quoted(control, order)}"
     claim = confidence(verdict.guide, verdict.delta, f"each band holds its true {truth}")
     return plot, claim + part + words

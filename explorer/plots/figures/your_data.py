@@ -11,7 +11,7 @@ from explorer.data.analysis import Analysis
 from explorer.data.classes import moment_bound
 from explorer.data.errors import quoted
 from explorer.data.sensitivity import Sensitivity
-from explorer.data.verdict import Verdict
+from explorer.data.verdict import Verdict, of_differences
 from explorer.formatting import count, exact, number, share
 from explorer.plots import Look, figure, layer
 from explorer.plots.drawing.axes import Axis
@@ -59,9 +59,10 @@ def key(verdict: Verdict, look: Look, of_tails: bool) -> list[dict[str, str]]:
 
 
 def conditions(verdict: Verdict) -> str:
+    paired = f"; paired, with {of_differences(verdict.paired)}" if verdict.paired else ""
     return (
         f"{count(verdict.samples)} values; the {'lowest' if verdict.minimise else 'highest'} mean "
-        f"is best; {verdict.family}; δ = {exact(verdict.delta)}; "
+        f"is best; {verdict.family}{paired}; δ = {exact(verdict.delta)}; "
         f"tolerance {exact(verdict.tolerance)}."
     )
 
@@ -87,6 +88,8 @@ def sensitivity(found: Analysis, look: Look) -> tuple[Any, str]:
         return evidence(found.sensitivity, found.verdict, look)
     if doubt := found.verdict.doubt:
         return None, f"No evidence is weighed, as {doubt.reason}."
+    if found.verdict.paired and moment_bound(found.verdict.family):
+        return None, "B is not varied for paired arms."
     return None, "Values within two known limits need no B."
 
 
