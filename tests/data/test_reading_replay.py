@@ -103,6 +103,7 @@ def test_a_file_in_another_encoding_than_the_pinned_one_offers_its_own(written, 
         ("x;y\n1,5;1\n", None, ","),
         ("x;y\n1,5 €;1\n", None, ","),
         ("x;y\n1.234;1\n", ",", ","),
+        ('x,y\n"1,5",1\n2,25\n', None, ","),
         ('x,y\n"1,234",1\n7,1\n', None, "."),
         ([b"x;y\n1,5;1\n", b"x;y\n2;1\n"], None, ","),
         ([b"x;y\n1,5;1\n", b"x,y\n2.5,1\n"], None, None),
@@ -154,8 +155,10 @@ def test_a_wrong_separator_offers_the_right_one():
     assert answers("a;b\n1,5;2,5\n", separator=",") == [{"separator": ";"}]
 
 
-@pytest.mark.parametrize("form", ["```json\n{}```\n", "\n```\r\n{}```", "~~~ jsonl\n{}~~~\n"])
-def test_json_in_a_fence(form):
+@pytest.mark.parametrize(
+    "form", ["```json\n{}```\n", "\n```\r\n{}```", "~~~ jsonl\n{}~~~\n", "// Export\n{}"]
+)
+def test_json_in_a_fence_or_below_a_comment(form):
     as_list = json.dumps([json.loads(line) for line in RECORDS.splitlines()], indent=1) + "\n"
     for text in (RECORDS, as_list):
         assert cells(load(form.format(text))) == {"arm": ["A", "B"], "x": ["1", "2"]}

@@ -184,8 +184,12 @@ class _Body:
         ]
 
     def _texts(self, index: int) -> Texts:
-        dtypes = [OBJECT if other == index else _FIRST_BYTE for other in range(self.width)]
-        return Texts.of(self._parse(dtypes)[index])
+        def parsed(dtype: Any) -> np.ndarray:
+            dtypes = [dtype if other == index else _FIRST_BYTE for other in range(self.width)]
+            return self._parse(dtypes)[index]
+
+        short = np.dtype(f"S{WORD}")  # as numbers that label arms are
+        return _held(parsed(short), short) or Texts.of(parsed(OBJECT))
 
     def _blank(self, index: int) -> np.ndarray | None:
         if self._first_bytes is None:

@@ -33,7 +33,7 @@ class _Row:
 
 def find_header(head: Sequence[Sequence[str]], options: ReadOptions) -> tuple[int, list[str]]:
     """Return the header's row number (from 1; 0 if there is none), and notes."""
-    if (given := options.header_row) is not None:
+    if head and (given := options.header_row) is not None:
         if given > len(head):
             raise ReadError(
                 Message(Setting("header_row", str(given)), " is past the last row."), "header_row"

@@ -25,6 +25,7 @@ from explorer.data.tables.workbook import read_workbook
 from explorer.errors import Message
 
 _FENCE = re.compile(rb"\s*+(```|~~~)[`~\w -]*+")  # Markdown's, round text copied from a chat
+_COMMENTS = re.compile(rb"(?:\s*+(?://|#)[^\n]*+)++")
 _EXTENSIONS = re.compile(
     r"(?<=.)(\.(csv|tsv|txt|dat|xlsx|xlsm|parquet|pq|json|jsonl|ndjson))?(\.gz)?$", re.I
 )
@@ -55,6 +56,8 @@ def _from_utf8(data: bytes, options: ReadOptions) -> Grid:
         data = b"\n" * fence[0].count(b"\n") + inside.rstrip().rstrip(
             b"`"
         )  # lines keep their numbers
+    if (comments := _COMMENTS.match(data)) and is_json(data[comments.end() :]):
+        data = b"\n" * comments[0].count(b"\n") + data[comments.end() :]
     return read_json(data) if is_json(data) else read_delimited(data, options)
 
 

@@ -19,6 +19,7 @@ from explorer.data.tables.cells import (
     TRUTHS,
     Spelling,
     ascii_digits,
+    is_date,
     is_infinite,
     is_missing,
     is_number,
@@ -175,9 +176,10 @@ class _WrittenNumbers:
         return ReadError(f"{self.cite(members)} {problem}; correct it, or clear it to skip it.")
 
     def _may_be_units(self, members: np.ndarray) -> bool:
-        """Whether these texts are only in the first row, and that row has no number."""
+        """Whether these texts are only in the first row, and that row has no number or date."""
         first = (column.cell(0) for column in self.grid.columns)
-        return not np.isin(self.texts.codes[1:], members).any() and not any(map(is_number, first))
+        is_data = any(is_number(cell) or is_date(cell) for cell in first)
+        return not is_data and not np.isin(self.texts.codes[1:], members).any()
 
     def cite(self, members: np.ndarray) -> str:
         """The first cell that holds one of these texts, and its place."""

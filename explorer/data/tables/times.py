@@ -73,6 +73,9 @@ def holds_times(column: Column) -> bool:
     """Whether a sample of the cells are dates, numbers such as 20240131, or Unix times."""
     if column.dates is not None or column.kind == "empty":
         return column.kind == "date"
+    if column.texts is None and column.numbers is not None:
+        numbers = column.numbers[~np.isnan(column.numbers)]
+        return _from_numbers(numbers[:: len(numbers) // 200 + 1], column, []).dtype == DATETIME
     if column.kind == "number":
         cells = (cell.replace(",", ".") for cell in column.present)
         numbers = np.array([float(cell) for cell in cells if _PLAIN.fullmatch(cell)])
