@@ -147,4 +147,5 @@ def test_pairs_are_offered_only_while_there_is_no_winner():
     assert found.summary[-1].answers == [answer]
     assert ([q.kind for q in found.questions], found.verdict.doubt) == (["pairs"], None)
     assert found.caveat
+    assert not ex.analyse(table(shifted(0, 2), None, notes=notes, time_column="seed")).questions
     assert not ex.analyse(table(shifted(0, 200), None, notes=notes)).questions

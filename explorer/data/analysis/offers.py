@@ -46,7 +46,8 @@ def offer_of_pairs(verdict: Verdict, source: ArmData | None) -> Offer | None:
     asked = Message(verdict.doubt.remedy).answers if verdict.doubt else []
     if answer is None or any(each.changes == answer.changes for each in asked):
         return None
-    column = answer.changes["paired"]
+    if (column := answer.changes["paired"]) == source.time_column:  # any two arms share their days
+        return None
     other = "Compared item by item, they may need far fewer samples."
     return Offer("pairs", column, f"the arms share values of {quoted(column)}", other, (answer,))
 
