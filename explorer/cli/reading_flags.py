@@ -7,16 +7,14 @@ import subprocess
 import sys
 from typing import TYPE_CHECKING, Any
 
-from explorer.cli.output import PROGRAM
+from explorer.cli.output import PROGRAM, entries, flag_of
+from explorer.data.recipe import OF_THE_FORMAT, OPTIONS, from_pairs
 from explorer.errors import InputError
 
 if TYPE_CHECKING:
     from explorer.data.reading import ArmData
 
-_AS_GIVEN = (
-    *("arm", "count", "trials", "unit", "per_unit", "missing", "time", "totals"),
-    *("sheet", "encoding", "decimal", "header_row"),
-)
+_PLACEHOLDERS = {"pair": "COLUMN=VALUE", "sheet": "NAME", "number": "N"}
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,64 +25,48 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         help="CSV, TSV, XLSX, Parquet, JSON, JSON Lines or .gz (- for stdin); or one for each arm",
     )
-    add = parser.add_argument_group("the file (inferred where it leaves no doubt)").add_argument
-    add("--arm", metavar="COLUMN", help="the column of labels")
-    add(
-        "--value",
-        metavar="COLUMN",
-        action="append",
-        help="the column of outcomes; repeat it for a file with one column per arm",
+    parser.add_argument(
+        "--recipe", metavar="FILE", help="an earlier --json: read this file as that one was read"
     )
-    add("--count", metavar="COLUMN", help="the column of how often each outcome occurred")
-    add("--trials", metavar="COLUMN", help="the column of trials; --value is successes or a rate")
-    add(
-        "--ratings",
-        metavar="COLUMN=VALUE",
-        action="append",
-        help="a column that counts one rating, and that rating's value; repeat it for each",
-    )
-    add(
-        "--totals",
-        choices=("running", "separate"),
-        help="whether each row includes the earlier ones, or stands alone",
-    )
-    add("--time", metavar="COLUMN", help="the column of when each outcome was seen")
-    add("--sheet", metavar="NAME", help="the workbook's sheet")
-    add("--encoding", metavar="NAME", help="such as cp1252")
-    add("--separator", metavar="CHAR", help="such as ';' or tab")
-    add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
-    add("--header-row", metavar="N", type=int, help="the row of names, from 1; 0 if there is none")
-
-    add = parser.add_argument_group("the rows").add_argument
-    add("--unit", metavar="COLUMN", help="the column of users, each of whom gives one value")
-    add("--per-unit", choices=("sum", "mean"), default="sum", help="of their rows (default: sum)")
-    add("--missing", choices=("skip", "zero"), default="skip", help="blanks (default: skip)")
-    add(
-        "--where",
-        metavar="COLUMN=VALUE",
-        action="append",
-        help="keep only such rows; repeat it for other columns, or for other values to keep",
-    )
-    add("--exclude", metavar="LABEL", action="append", help="an arm to leave out; repeatable")
+    meaning = parser.add_argument_group("the table (inferred where it leaves no doubt)")
+    form = parser.add_argument_group("the file (detected)")
+    for name, declared in OPTIONS.items():
+        details: dict[str, Any] = {
+            "metavar": _PLACEHOLDERS.get(declared.takes, declared.takes.upper()),
+            "action": "append" if declared.several else "store",
+            "type": int if declared.takes == "number" else str,
+        }
+        if declared.takes == "flag":
+            details = {"action": "store_true", "default": None}
+        elif declared.takes == "choice" and name not in OF_THE_FORMAT:
+            details = {"choices": list((declared.choices or {}).values())}
+        elif declared.takes == "choice":
+            details["metavar"] = "CHAR"
+        text = declared.help + " (repeatable)" * declared.several
+        (form if name in OF_THE_FORMAT else meaning).add_argument(
+            flag_of(name), help=text, **details
+        )
 
 
 def read(args: argparse.Namespace) -> "ArmData":
     """The arms in the files. Warnings are not raised: they are in the result's notes."""
-    from explorer.data.choices import from_pairs
     from explorer.data.reading import ColumnChoiceError
     from explorer.data.reading.sources import read_quietly
 
-    options = {name: getattr(args, name) for name in _AS_GIVEN}
-    options["separator"] = "\t" if args.separator in ("tab", r"\t") else args.separator
+    options = {name: given for name in OPTIONS if (given := getattr(args, name)) is not None}
+    options |= {k: from_pairs(k, v) for k, v in options.items() if OPTIONS[k].takes == "pair"}
+    if args.separator in ("tab", r"\t"):
+        options["separator"] = "\t"
     # A list of columns has no arms beside it, and a level asks for just that.
     is_alone = getattr(args, "level", None) is not None and len(args.file) == 1
-    is_long = args.value and len(args.value) == 1 and not is_alone
-    options["value"] = args.value[0] if is_long else args.value
-    options["exclude"] = args.exclude or ()
-    options |= {name: from_pairs(name, getattr(args, name) or ()) for name in ("where", "ratings")}
+    for name in ("sheet",) if is_alone else ("sheet", "value"):
+        if len(options.get(name, ())) == 1:
+            options[name] = options[name][0]
     sources = [sys.stdin.buffer if name == "-" else name for name in args.file]
     try:
-        return read_quietly(sources if len(sources) > 1 else sources[0], **options)
+        return read_quietly(
+            sources if len(sources) > 1 else sources[0], recipe=args.recipe, **options
+        )
     except ColumnChoiceError as error:
         if not error.suggestion:
             raise
@@ -98,13 +80,8 @@ def _command(args: argparse.Namespace, suggestion: dict[str, Any]) -> str:
     for name, given in (vars(args) | suggestion).items():
         if name == "file" or callable(given) or given == args.default_of(name):
             continue
-        flag = "--" + name.replace("_", "-")
-        if given is True:
-            words.append(flag)
-            continue
-        if isinstance(given, dict):
-            given = [f"{column}={value}" for column, value in given.items()]
-        for value in map(str, given if isinstance(given, list) else [given]):
-            value = "tab" if value == "\t" else value
+        flag = flag_of(name)
+        words += [flag] * (given is True)
+        for value in () if given is True else entries(given):
             words += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -3,7 +3,6 @@
 import copy
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, Literal, NamedTuple, Self
 
@@ -21,37 +20,6 @@ from explorer.shortening import short_names
 
 _SHOWN = 20
 _COLUMNS = ["arm", "n", "mean", "min", "max"]
-
-_MOST_SCANNED = 4  # up to this many arms, a pass for each is quicker than one sort
-
-
-@dataclass(frozen=True)
-class Outcomes:
-    """Values on their way to becoming arms, in the table's order."""
-
-    labels: list[str]
-    codes: np.ndarray  # each value's position among the labels
-    values: np.ndarray
-    rows: np.ndarray  # each value's row in the grid, until users' rows are merged
-    times: np.ndarray | None = None
-
-    def take(self, kept: np.ndarray) -> "Outcomes":
-        times = None if self.times is None else self.times[kept]
-        codes, values, rows = self.codes[kept], self.values[kept], self.rows[kept]
-        return replace(self, codes=codes, values=values, rows=rows, times=times)
-
-    def by_arm(self) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray] | None]:
-        """Each arm's values, and their times."""
-        if (arms := len(self.labels)) <= _MOST_SCANNED:
-            rows = [np.flatnonzero(self.codes == arm) for arm in range(arms)]
-        else:
-            ends = np.cumsum(np.bincount(self.codes, minlength=arms))[:-1]
-            rows = np.split(np.argsort(self.codes, kind="stable"), ends)
-
-        def split(array: np.ndarray) -> dict[str, np.ndarray]:
-            return dict(zip(self.labels, map(array.take, rows), strict=True))
-
-        return split(self.values), None if self.times is None else split(self.times)
 
 
 class Repeats(NamedTuple):
@@ -85,7 +53,7 @@ class ArmData(dict[str, np.ndarray]):
         notes: Sentences on all that was skipped, detected or assumed.
         blanks: The number of blank values of each arm, whether skipped or read as 0.
         times: When each value was seen, as datetime64 or floats, or None. A user's time is that
-            of their last row.
+            of their first row.
         time_column: The column that `times` came from, or None.
         unit_column: The column of users, each of whom gave one value, or None.
         trials_column: The column of trials, if the values were read as successes, or None.
@@ -183,12 +151,17 @@ class ArmData(dict[str, np.ndarray]):
         if isinstance(other, ArmData):
             blanks, times = other.blanks, other.times or {}
             self.repeats = self.repeats or other.repeats
+            self.recipe = self.recipe if self.recipe == other.recipe else None
             self.questions += [each for each in other.questions if each not in self.questions]
             self.shared_units = max(self.shared_units, other.shared_units)
             join = sum if self.keys().isdisjoint(other) else max
             self.rows = join([self.rows, other.rows])
             self.missing = join([self.missing, other.missing])
             self.notes = list(dict.fromkeys([*self.notes, *other.notes]))
+        if added and (self.paired_column or getattr(other, "paired_column", None)):
+            # The new values need not be of the same items, but the old ones still share theirs.
+            sizes = (np.size(values) for values in (*self.values(), *added.values()))
+            self.paired_column, self.shared_units = None, max(self.shared_units, min(sizes), 1)
         super().update(added)
         self.blanks = self.blanks | {label: blanks.get(label, 0) for label in added}
         if self._times is not None:
@@ -258,7 +231,7 @@ class ArmData(dict[str, np.ndarray]):
 
     def _footnotes(self) -> list[str]:
         more = [f"… and {counted(len(self) - _SHOWN, 'more arm')}."] if len(self) > _SHOWN else []
-        return more + self.notes
+        return [*more, *(question.text for question in self.questions), *self.notes]
 
     def __repr__(self) -> str:
         lines = [self.description, text_table(self._cells()), *self._footnotes()]

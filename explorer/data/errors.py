@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 from explorer import formatting
-from explorer.errors import InputError, Message
+from explorer.errors import Answer, InputError, Message
 from explorer.shortening import short_name
 
 
@@ -22,6 +22,11 @@ class ReadError(InputError):
     def __init__(self, message: str, option: str | None = None) -> None:
         super().__init__(message)
         self.option = option
+
+    @property
+    def answers(self) -> list[Answer]:
+        """The ways to go on. Each has a `label`, and `changes` to give to `read_arms`."""
+        return self.message.answers
 
     def reworded(self, *parts: Any) -> Self:
         """Replace the message, and keep the error's kind and attributes.
@@ -63,6 +68,16 @@ class ColumnChoiceError(ReadError):
         self.arm_columns = list(arm_columns)
         self.value_columns = list(value_columns)
         self.suggestion = dict(suggestion or {})
+
+    @property
+    def answers(self) -> list[Answer]:
+        """The ways to go on, with the `suggestion` first."""
+        if not (likeliest := self.suggestion):
+            return super().answers
+        value = likeliest.get("value", list(likeliest.get("ratings", ())))
+        named = listed([value] if isinstance(value, str) else value, 3)
+        by = f"by {quoted(likeliest['arm'])}" if "arm" in likeliest else "as arms"
+        return [Answer(f"Use {named} {by}", likeliest), *super().answers]
 
 
 class SheetChoiceError(ReadError):

@@ -304,6 +304,8 @@ def _texts(given: object, once: bool = True) -> tuple[str, ...]:
     """One thing or several, as a spreadsheet would show them."""
     if isinstance(given, set | frozenset):
         given = sorted(given, key=str)
+    if getattr(given, "dtype", None) == np.float32:  # as a float, its 0.1 would be 0.10000000149
+        given = np.asarray(given).astype(str).astype(float)
     each = () if given is None else np.atleast_1d(np.asarray(given, dtype=object))
     texts = [tidy(as_text(one)) if once else str(one) for one in each]
     return tuple(dict.fromkeys(texts) if once else texts)

@@ -6,22 +6,25 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer import formatting
-from explorer.data.apply.overlaps import check_one_measure, refuse_overlaps
-from explorer.data.apply.running_totals import as_new_outcomes, refuse_in_columns
+from explorer.data.apply.layout import Layout
+from explorer.data.apply.merging import by_item, by_unit
+from explorer.data.apply.outcomes import Outcomes
+from explorer.data.apply.overlaps import refuse_overlaps
+from explorer.data.apply.rescaling import converted, divided
+from explorer.data.apply.running_totals import as_new_outcomes
+from explorer.data.apply.selection import without_excluded
 from explorer.data.apply.tallies import read_tallies
-from explorer.data.apply.units import by_unit, find_repeats, find_repeats_across_units
-from explorer.data.arm_data import ArmData, Outcomes
-from explorer.data.choices import Choices
+from explorer.data.arm_data import ArmData
 from explorer.data.errors import Caution, ReadError, counted, listed, quoted
 from explorer.data.limits import check_arms, check_values
-from explorer.data.propose.layout import passed_over
-from explorer.data.propose.names import differ_in_unit
-from explorer.data.tables.column import Column, Grid, Layout
+from explorer.data.recipe import Recipe
+from explorer.data.tables.column import Column, Grid
 from explorer.data.tables.labels import alike_notes, label_codes, total_rows
-from explorer.data.tables.numbers import read_numbers
-from explorer.data.tables.times import likely_times, read_times
-from explorer.errors import Message, Setting
+from explorer.data.tables.numbers import read_numbers, refuse_formulas
+from explorer.data.tables.times import date_order, read_times
+from explorer.errors import Answer
 
+BLANKS_AS_ZERO = Answer("Read blanks as zero", {"missing": "zero"})
 _ARMS_NAMED = 6
 
 
@@ -30,74 +33,81 @@ class _Account(NamedTuple):
     missing: int
     blanks: dict[str, int]  # for every arm, in the order of first appearance
     measure: str
+    decimal: str | None
 
 
-def extract_arms(grid: Grid, layout: Layout, choices: Choices, decimal: str | None) -> ArmData:
-    notes = [*grid.notes, *layout.notes]
-    names = [column.name for column in layout.values]
+class Reading(NamedTuple):
+    """The arms, with what an audit needs to read them in another way."""
+
+    data: ArmData
+    grid: Grid
+    layout: Layout
+    by_row: Outcomes  # before the rows of a user or an item are merged
+    merged: Outcomes
+
+
+def apply(grid: Grid, whole: Recipe, required: tuple[str, ...] = ()) -> Reading:
+    """Read the rows that `select_rows` kept. The `required` arms must be there to be left out."""
+    grid, recipe = without_excluded(grid, whole, required)
+    layout, notes = Layout.of(grid, recipe), list(grid.notes)
+    refuse_formulas(grid, [layout.arm, layout.unit, layout.paired, layout.time])
     if layout.arm is None:
-        refuse_in_columns(layout, choices.totals)
-        outcomes, account = _wide(grid, layout, choices.missing == "zero", decimal, notes)
+        outcomes, account = _wide(grid, layout, recipe, notes)
     else:
-        outcomes, account = _long(grid, layout, layout.arm, choices, decimal, notes)
-    if not len(outcomes.values):
-        raise ReadError(
-            f"No row has both an arm and a value in {listed(names)}; choose other columns."
-        )
+        outcomes, account = _long(grid, layout, layout.arm, recipe, notes)
+    measure, values_read = account.measure, len(outcomes.values)
+    if not values_read:
+        names = listed(recipe.value_columns)
+        raise ReadError(f"No row has both an arm and a value in {names}; choose other columns.")
+    if layout.measured_in is not None:
+        outcomes, measure = converted(grid, outcomes, layout.measured_in, notes)
+    if layout.divide_by is not None:
+        outcomes = divided(grid, outcomes, layout.divide_by, recipe.decimal, notes)
+    order = recipe.date_order
     if layout.time is not None:
-        times = read_times(grid, layout.time, outcomes.rows, decimal, notes)
-        outcomes = replace(outcomes, times=times)
-    without_id = 0
-    if layout.unit is None:
-        repeats, shared = find_repeats(grid, outcomes, layout, notes)
-    else:
-        repeats, behind = find_repeats_across_units(grid, outcomes, layout, notes)
-        outcomes, shared, without_id = by_unit(outcomes, layout, choices.per_unit, notes)
-        shared = max(shared, behind)
+        times = read_times(grid, layout.time, outcomes.rows, recipe.decimal, notes, order)
+        outcomes, order = replace(outcomes, times=times), order or date_order(layout.time)
+    by_row, shared, skipped = outcomes, 0, values_read - len(outcomes.values)
+    if layout.unit is not None:
+        outcomes, shared, no_id = by_unit(outcomes, layout.unit, recipe.per_unit, notes)
+        skipped += no_id
+    if layout.paired is not None:
+        outcomes, shared = by_item(outcomes, layout.paired, notes), 0
 
     values, times_by_arm = outcomes.by_arm()
     if empty := [label for label in account.blanks if not len(values[label])]:
         notes.append(Caution(f"Left out, as having no values: {listed(empty)}."))
-    notes += alike_notes(account.blanks)
-    if layout.time is None and (dates := likely_times(grid, layout)) is not None:
-        advice = "To see when each thing was settled, use "
-        notes.append(Message(advice, Setting("time", quoted(dates.name)), "."))
-    return ArmData(
+    data = ArmData(
         {label: values[label] for label in account.blanks if len(values[label])},
-        arm_column=_name(layout.arm),
-        value_columns=names,
-        count_column=_name(layout.count),
+        arm_column=recipe.arm,
+        value_columns=recipe.value_columns,
+        count_column=recipe.count,
         rows=account.rows,
-        missing=account.missing + without_id,
-        notes=notes,
+        missing=account.missing + skipped,
+        notes=[*notes, *alike_notes(account.blanks)],
         blanks=account.blanks,
         times=times_by_arm,
-        time_column=_name(layout.time),
-        unit_column=_name(layout.unit),
-        trials_column=_name(layout.trials),
-        ratings=dict(zip(names, layout.ratings, strict=True)) if layout.ratings else None,
-        repeats=repeats,
+        time_column=recipe.time,
+        unit_column=recipe.unit,
+        trials_column=recipe.trials,
+        ratings=recipe.ratings,
         shared_units=shared,
-        measure=account.measure,
-        assumed_wide=layout.assumed_wide,
-        passed_over=passed_over(grid, layout, choices),
+        measure=measure,
+        paired_column=recipe.paired,
+        recipe=replace(whole, decimal=account.decimal or whole.decimal, date_order=order),
     )
-
-
-def _name(column: Column | None) -> str | None:
-    return None if column is None else column.name
+    return Reading(data, grid, layout, by_row, outcomes)
 
 
 def _long(
-    grid: Grid, layout: Layout, arm: Column, choices: Choices, decimal: str | None, notes: list[str]
+    grid: Grid, layout: Layout, arm: Column, recipe: Recipe, notes: list[str]
 ) -> tuple[Outcomes, _Account]:
-    (labels, codes), as_zero = label_codes(arm), choices.missing == "zero"
-    tallies = read_tallies(grid, layout, decimal, notes)
+    (labels, codes), as_zero = label_codes(arm), recipe.missing == "zero"
+    tallies = read_tallies(grid, layout, recipe, notes)
     ignored = grid.blank_rows(codes < 0) | total_rows(grid, [arm], notes)
     counted_codes = np.where(ignored, -1, codes) if ignored.any() else codes
-    check_one_measure(grid, layout, counted_codes, choices, notes)
-    tallies = as_new_outcomes(grid, layout, tallies, counted_codes, choices.totals, notes)
-    refuse_overlaps(grid, layout, tallies, counted_codes, choices.totals)
+    tallies = as_new_outcomes(grid, layout, tallies, counted_codes, recipe.totals)
+    refuse_overlaps(grid, layout, tallies, counted_codes, recipe)
     present = _in_order_of_appearance(codes[~ignored] if ignored.any() else codes, len(labels))
     no_arm = int(np.count_nonzero((codes < 0) & ~ignored))
     rows_read = int(np.count_nonzero(~ignored))
@@ -132,7 +142,7 @@ def _long(
         outcomes = outcomes.take(np.repeat(np.flatnonzero(kept), counts[kept].astype(int)))
     elif not kept.all():
         outcomes = outcomes.take(kept)
-    return outcomes, _Account(rows_read, missing, blanks, tallies.measure)
+    return outcomes, _Account(rows_read, missing, blanks, tallies.measure, tallies.decimal)
 
 
 def _in_order_of_appearance(codes: np.ndarray, labels: int) -> list[int]:
@@ -144,10 +154,11 @@ def _in_order_of_appearance(codes: np.ndarray, labels: int) -> list[int]:
 
 
 def _wide(
-    grid: Grid, layout: Layout, as_zero: bool, decimal: str | None, notes: list[str]
+    grid: Grid, layout: Layout, recipe: Recipe, notes: list[str]
 ) -> tuple[Outcomes, _Account]:
+    as_zero = recipe.missing == "zero"
     check_arms(len(layout.values), "the table's columns")
-    numbers = read_numbers(grid, layout.values, decimal)
+    numbers = read_numbers(grid, layout.values, recipe.decimal)
     notes += numbers.notes
     chosen = set(layout.values)
     beside = [column for column in grid.columns if column not in chosen]
@@ -177,13 +188,12 @@ def _wide(
     if shorter:
         where = ", ".join(shorter[:_ARMS_NAMED])
         notes.append(Caution(f"Blanks that end a column were left out: {where}. If 0, write 0."))
-    if differ_in_unit(list(blanks)):
-        notes.append(Caution(f"{listed(list(blanks), 5)} seem to differ in unit; convert them."))
     if all(len(v) > 3 and v[-1] and np.isclose(v[-1], v[:-1].sum(), 1e-9, 0) for v in arms):
         notes.append(Caution("Each column ends in the sum of its values; if a total, remove it."))
     codes = np.repeat(np.arange(len(arms), dtype=np.int16), [len(values) for values in arms])
     outcomes = Outcomes(list(blanks), codes, np.concatenate(arms), np.concatenate(rows))
-    return outcomes, _Account(int((~ignored).sum()), missing, blanks, numbers.measure)
+    rows_read = int((~ignored).sum())
+    return outcomes, _Account(rows_read, missing, blanks, numbers.measure, numbers.decimal)
 
 
 def _empty_line_notes(grid: Grid, empty: np.ndarray) -> list[str]:
@@ -192,7 +202,7 @@ def _empty_line_notes(grid: Grid, empty: np.ndarray) -> list[str]:
     if not filled.size or not (gaps := int(empty[filled[0] : filled[-1]].sum())):
         return []
     skipped = f"Skipped {counted(gaps, 'empty row')} between the values. If a blank means 0, use "
-    return [Caution(skipped, Setting("missing", "'zero'"), ".")]
+    return [Caution(skipped, BLANKS_AS_ZERO, ".")]
 
 
 def _last(marked: np.ndarray) -> int:
@@ -213,4 +223,4 @@ def _blank_notes(blanks: dict[str, int], as_zero: bool) -> list[str]:
     if as_zero:
         return [f"Blanks were read as 0: {by_arm}."]
     advice = f"Blanks by arm: {by_arm}. If a blank means 0, as when nothing was bought, use "
-    return [Caution(advice, Setting("missing", "'zero'"), ".")]
+    return [Caution(advice, BLANKS_AS_ZERO, ".")]

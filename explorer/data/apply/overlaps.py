@@ -1,75 +1,53 @@
-"""Rows that must not be pooled: they count the same users, or measure different things."""
+"""Rows of a table of trials or ratings that count the same users twice."""
+
+import re
 
 import numpy as np
 import pandas as pd
 
+from explorer.data.apply.layout import Layout
+from explorer.data.apply.running_totals import SEPARATE
 from explorer.data.apply.tallies import Tallies
-from explorer.data.choices import Choices
-from explorer.data.errors import Caution, ReadError, listed, quoted
-from explorer.data.propose import names
-from explorer.data.propose.asking import find
-from explorer.data.tables.column import Column, Grid, Layout
-from explorer.data.tables.durations import is_duration
+from explorer.data.errors import ReadError, listed, quoted
+from explorer.data.recipe import Recipe
+from explorer.data.tables.cells import folded
+from explorer.data.tables.column import Column, Grid
 from explorer.data.tables.labels import label_codes
-from explorer.errors import Message, Setting
+from explorer.errors import Answer, Message
 
-_MOST_KINDS = 100  # of segments, goals or metrics in one column
+_WHOLE = re.compile(r"(grand |sub ?)?totals?|all( \w+)?|overall|combined|sum|summe|gesamt|alle")
+_MOST_KINDS = 100  # of segments or goals in one column
 _FEWEST_TRIALS = 10  # smaller numbers of trials are often equal by chance
-_KEEP_SOME = "keep the rows that you want with ", Setting("where", "")
 
 
 def refuse_overlaps(
-    grid: Grid, layout: Layout, tallies: Tallies, codes: np.ndarray, totals: str | None
+    grid: Grid, layout: Layout, tallies: Tallies, codes: np.ndarray, recipe: Recipe
 ) -> None:
-    """Of a table of trials or ratings. `codes` are the rows' arms, and negative for none."""
-    if tallies.counts is None or layout.count is not None or totals == "separate":
+    """`codes` are the rows' arms, and negative for none."""
+    if tallies.counts is None or layout.count is not None or recipe.totals == "separate":
         return
-    rows = np.flatnonzero(codes >= 0)
+    rows, used = np.flatnonzero(codes >= 0), [grid.labels, *layout.columns]
     sizes = tallies.counts.sum(axis=1)[rows]
-    for column in _other_labels(grid, layout, grid.columns):
-        labels, kinds = _kinds(column, rows)
+    for column in grid.columns:
+        if column in used or column.kind != "text" or column.name in recipe.ignore:
+            continue
+        if len(column.written.used()) > _MOST_KINDS:
+            continue
+        labels, kinds = label_codes(column.take(rows))
         if len(labels) < 2:
             continue
-        if whole := [label for label in labels if names.suggests_whole(label)]:
+        if whole := [x for x in labels if _WHOLE.fullmatch(re.sub(r"[^\w ]", "", folded(x)))]:
             problem = f"The rows with {quoted(whole[0])} in {column} seem to sum up the others"
-            raise ReadError(Message(problem, "; ", *_KEEP_SOME, "."), "where")
-        if totals or names.suggests_period(column.name) or not sizes.min() >= _FEWEST_TRIALS:
+            raise ReadError(Message(problem, "; use ", keeping(column, whole[0]), "."), "where")
+        if recipe.totals or not sizes.min() >= _FEWEST_TRIALS:
             continue
         if pd.Series(kinds).groupby([codes[rows], sizes]).nunique().min() > 1:
-            problem = f"{listed(labels, 3)} in {column} seem to count the same trials"
-            remedy = ". If each row stands alone, use ", Setting("totals", "'separate'"), "."
-            raise ReadError(Message(problem, "; ", *_KEEP_SOME, *remedy), "totals")
+            problem = f"{listed(labels, 3)} in {column} seem to count the same trials; keep one, "
+            first, second = (keeping(column, label) for label in labels[:2])
+            remedy = ". If each row stands alone, use ", SEPARATE, "."
+            raise ReadError(Message(problem, "as with ", first, " or ", second, *remedy), "totals")
 
 
-def check_one_measure(
-    grid: Grid, layout: Layout, codes: np.ndarray, choices: Choices, notes: list[str]
-) -> None:
-    """Heed a column that says what each value measures. One named in `where` is the user's call."""
-    settled = [find(grid, name, choices) for name in choices.where or ()]
-    named = [c for c in grid.columns if names.suggests_measure(c.name) and c not in settled]
-    for column in _other_labels(grid, layout, named):
-        labels, _ = _kinds(column, np.flatnonzero(codes >= 0))
-        if len(labels) < 2:
-            continue
-        mixed = f"The values mix {listed(labels, 5)} in {column}"
-        if names.words(column.name) == "currency":  # they may have been converted
-            notes.append(Caution(f"{mixed}; unless they are converted, ", *_KEEP_SOME, "."))
-        elif not names.words(column.name).startswith("unit") or all(
-            is_duration(f"1 {label}") for label in labels
-        ):
-            raise ReadError(Message(f"{mixed}; ", *_KEEP_SOME, "."), "where")
-
-
-def _other_labels(grid: Grid, layout: Layout, columns: list[Column]) -> list[Column]:
-    used = (grid.labels, layout.arm, layout.unit, layout.time, *layout.values)
-    return [c for c in columns if c not in used and c.kind == "text" and _has_few_kinds(c)]
-
-
-def _has_few_kinds(column: Column) -> bool:
-    return len(column.written.used()) <= _MOST_KINDS
-
-
-def _kinds(column: Column, rows: np.ndarray) -> tuple[list[str], np.ndarray]:
-    """The labels that these rows have, and a code for each row."""
-    labels, codes = label_codes(column)
-    return [labels[code] for code in pd.unique(codes[rows]) if code >= 0], codes[rows]
+def keeping(column: Column, cell: str) -> Answer:
+    label = f"Keep the rows where {quoted(column.name)} is {quoted(cell)}"
+    return Answer(label, {"where": {column.name: cell}})

@@ -6,24 +6,21 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from explorer.data.apply.layout import Layout
 from explorer.data.apply.tallies import Tallies
-from explorer.data.errors import Caution, ReadError, quoted
-from explorer.data.propose import names
-from explorer.data.propose.roles import holds_labels
-from explorer.data.tables.column import Column, Grid, Layout
-from explorer.data.tables.times import likely_times, read_times
-from explorer.errors import Message, Setting
+from explorer.data.errors import ReadError, quoted
+from explorer.data.tables.column import Column, Grid
+from explorer.data.tables.times import holds_times, read_times
+from explorer.errors import Answer, Message, Setting
 
 _MOST_ROWS, _MOST_PLAIN_ROWS = 200_000, 5_000  # of a table that is searched unasked
 # Counts look like running totals if they rise over this many rows. With dates, three will do if
 # they also come near to doubling, and otherwise four.
 _FEWEST_RISING, _FEWEST_DATED, _FEWEST_DOUBLING, _GROWTH = 5, 4, 3, 1.8
 _FEWEST_PLAIN = 10  # dated values of each arm, which must rise every time
-_AVERAGES = (
-    "Each period's average was one value. If they are averages of all the days so far, they are "
-    "not independent: disregard the verdict, and bring the counts."
-)
 _DIP = 0.02  # a share by which a total may fall, from a correction or a rounded rate
+RUNNING = Answer("Read as running totals", {"totals": "running"})
+SEPARATE = Answer("Each row stands alone", {"totals": "separate"})
 
 
 def as_new_outcomes(
@@ -32,14 +29,9 @@ def as_new_outcomes(
     tallies: Tallies,
     codes: np.ndarray,
     totals: str | None,
-    notes: list[str],
 ) -> Tallies:
     """What each row adds. `codes` are the rows' arms, and negative for rows that do not count."""
     column = layout.trials or layout.count or layout.values[0]
-    if totals is None:
-        for named in (column, *layout.values):
-            if names.suggests_running_total(named.name):
-                raise _which(named)
     is_plain = tallies.counts is None
     is_searched = len(codes) <= (_MOST_PLAIN_ROWS if is_plain else _MOST_ROWS)
     if totals == "separate" or (totals is None and not is_searched):
@@ -57,15 +49,11 @@ def as_new_outcomes(
         if totals is None and is_plain:
             if (ordered > before).all() and order.size >= _FEWEST_PLAIN * is_first.sum():
                 raise _which(column)
-            if names.suggests_average(column.name) or names.suggests_rate(column.name):
-                notes.append(Caution(_AVERAGES))
-                break
         elif totals is None and _rises(ordered, before, is_first, times is not None):
             raise _which(column)
         if totals and (ordered >= before).all():
             added = amounts.copy()
             added[rows[order]] = ordered - before
-            notes.append("The rows were read as running totals: each gave only what it adds.")
             return tallies._replace(values=added) if is_plain else tallies._replace(counts=added)
     if totals is None:
         return tallies
@@ -73,36 +61,20 @@ def as_new_outcomes(
     raise ReadError(Message(problem, Setting("where", ""), "."), "totals")
 
 
-def refuse_in_columns(layout: Layout, totals: str | None) -> None:
-    """Running totals are not read from a table with a column for each arm."""
-    named = [column for column in layout.values if names.suggests_running_total(column.name)]
-    if totals == "running" or (named and totals is None):
-        message = Message(
-            "Running totals need a column of arms; bring one, or a row for each outcome. If each "
-            "row stands alone, use ",
-            Setting("totals", "'separate'"),
-            ".",
-        )
-        raise ReadError(message, "totals")
-
-
 def _which(column: Column) -> ReadError:
     message = Message(
-        f"{quoted(column.name)} seems to hold running totals. If each row includes the earlier "
-        "ones, use ",
-        Setting("totals", "'running'"),
-        "; if each row stands alone, use ",
-        Setting("totals", "'separate'"),
-        ".",
+        f"{quoted(column.name)} seems to hold running totals. If each row includes the earlier ",
+        *("ones, use ", RUNNING, "; if each row stands alone, use ", SEPARATE, "."),
     )
     return ReadError(message, "totals")
 
 
 def _times(grid: Grid, layout: Layout, rows: np.ndarray) -> np.ndarray | None:
-    column = likely_times(grid, layout) if layout.time is None else layout.time
-    if column is not None:
+    unread = (column for column in grid.columns if column not in (layout.arm, *layout.values))
+    if (column := layout.time or next(filter(holds_times, unread), None)) is not None:
         with suppress(ReadError):
-            return read_times(grid, column, rows, None, [])
+            times = read_times(grid, column, rows, None, [])
+            return None if np.isnan(times).any() else times
     return None
 
 
@@ -114,8 +86,8 @@ def _orders(
     A series is an arm or one of its segments, and in a table of counts also has one value.
     """
     parts = layout.values if layout.count is not None else []
-    used = (layout.arm, layout.time, likely_times(grid, layout))
-    segments = [c for c in grid.columns if holds_labels(c) and c not in used]
+    used = layout.columns
+    segments = [c for c in grid.columns if c not in used and c.kind == "text" and c.repeats]
     for columns in (parts, parts + segments) if segments else (parts,):
         series = arms.astype(np.int64)
         for written in (column.written for column in columns):

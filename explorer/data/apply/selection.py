@@ -1,63 +1,83 @@
-"""Keeping some of the rows: `where` and `exclude`."""
+"""Keeping some of the rows: `drop_duplicates`, `where` and `exclude`."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from explorer.data.choices import Choices, each_of
+from explorer.data.apply.ids import first_rows, row_ids
 from explorer.data.errors import Caution, ReadError, counted, listed, quoted
-from explorer.data.propose.asking import find
-from explorer.data.tables.cells import TRUTHS, as_text, tidy
-from explorer.data.tables.column import Column, Grid, Layout
+from explorer.data.recipe import Recipe
+from explorer.data.tables.cells import TRUTHS, tidy
+from explorer.data.tables.column import Column, Grid
 from explorer.data.tables.numbers import refuse_formulas
+from explorer.data.tables.times import read_times
 from explorer.errors import Message, Setting
 
 
-def rows_where(grid: Grid, choices: Choices) -> Grid:
-    if not choices.where:
-        return grid
-    kept, conditions, notes = np.ones(len(grid.row_numbers), dtype=bool), [], list(grid.notes)
-    for name, given in choices.where.items():
-        column, wanted = find(grid, name, choices), _texts(given)
+def select_rows(grid: Grid, recipe: Recipe) -> Grid:
+    """The rows that count, whichever columns turn out to be the arms."""
+    rows, notes = len(grid.row_numbers), list(grid.notes)
+    kept = np.ones(rows, dtype=bool)
+    for name, wanted in (recipe.where or {}).items():
+        (column,) = (each for each in grid.columns if each.name == name)
         refuse_formulas(grid, [column])
-        matching = _rows_holding(column, wanted, "where")
+        matching = _rows_where(grid, column, wanted, recipe)
         kept &= matching
         notes += _equal_number_notes(column, wanted, matching)
-        conditions.append(f"{quoted(column.name)} is {' or '.join(map(quoted, wanted))}")
-    condition = " and ".join(conditions)
-    if not kept.any():
-        raise ReadError(Message(f"In no row {condition}; change ", Setting("where"), "."), "where")
-    note = f"Kept {counted(int(kept.sum()), 'row')} of {counted(len(kept), 'row')}: {condition}."
-    return replace(grid.take(np.flatnonzero(kept)), notes=[*notes, note])
+    if recipe.where:
+        either = {name: " or ".join(map(quoted, texts)) for name, texts in recipe.where.items()}
+        condition = " and ".join(f"{quoted(name)} is {texts}" for name, texts in either.items())
+        if not kept.any():
+            message = Message(f"In no row {condition}; change ", Setting("where"), ".")
+            raise ReadError(message, "where")
+        notes.append(f"Kept {counted(kept.sum(), 'row')} of {counted(rows, 'row')}: {condition}.")
+    if recipe.drop_duplicates:
+        again = np.ones(rows, dtype=bool)
+        again[first_rows(row_ids(grid))] = False
+        notes.append(f"Left out {counted((again & kept).sum(), 'row')} that repeat an earlier one.")
+        kept &= ~again
+    return replace(grid if kept.all() else grid.take(np.flatnonzero(kept)), notes=notes)
 
 
-def without_excluded(grid: Grid, layout: Layout, choices: Choices) -> tuple[Grid, Layout]:
-    labels = [] if choices.exclude is None else _texts(choices.exclude)
-    if not labels:
-        return grid, layout
-    arms = layout.arm or Column.of(pd.Series([column.name for column in layout.values]))
-    dropped = _rows_holding(arms, labels, "exclude")
+def without_excluded(grid: Grid, recipe: Recipe, required: tuple[str, ...]) -> tuple[Grid, Recipe]:
+    """An arm that a saved recipe leaves out may be absent, but not one of those `required`."""
+    if not recipe.exclude:
+        return grid, recipe
+    named = [column for column in grid.columns if column.name == recipe.arm]
+    arms = named[0] if named else Column.of(pd.Series(recipe.value_columns))
+    dropped = _rows_holding(arms, recipe.exclude, required, "exclude")
     if dropped.all():
-        raise ReadError(
-            Message(Setting("exclude"), " leaves no arm; keep at least one."), "exclude"
-        )
-    size = counted(int(dropped.sum()), "column" if layout.arm is None else "row")
-    layout = replace(
-        layout, notes=[*layout.notes, f"Left out {listed(labels)} ({size}), as asked."]
+        message = Message(Setting("exclude"), " leaves no arm; keep at least one.")
+        raise ReadError(message, "exclude")
+    size = counted(int(dropped.sum()), "row" if named else "column")
+    grid = replace(
+        grid, notes=[*grid.notes, f"Left out {listed(recipe.exclude)} ({size}), as asked."]
     )
-    if layout.arm is None:
-        values = [column for column, drop in zip(layout.values, dropped, strict=True) if not drop]
-        return grid, replace(layout, values=values)
-    fewer = grid.take(np.flatnonzero(~dropped))
-    return fewer, layout.moved(dict(zip(grid.columns, fewer.columns, strict=True)))
+    if named:
+        return grid.take(np.flatnonzero(~dropped)), recipe
+    kept = (name for name, drop in zip(recipe.value_columns, dropped, strict=True) if not drop)
+    return grid, replace(recipe, value=tuple(kept))
 
 
-def _texts(given: object) -> list[str]:
-    return [tidy(as_text(each)) for each in each_of(given)]
+def _rows_where(grid: Grid, column: Column, wanted: tuple[str, ...], recipe: Recipe) -> np.ndarray:
+    """A text such as ">=2025-05-03" keeps that time or number, and later ones."""
+    if len(wanted) != 1 or not wanted[0].startswith(">=") or column.kind == "text":
+        return _rows_holding(column, wanted, wanted, "where")
+    rows = np.arange(len(column))
+    times = read_times(grid, column, rows, recipe.decimal, [], recipe.date_order)
+    try:
+        text = wanted[0][2:].strip()
+        return times >= (np.datetime64(text, "us") if times.dtype.kind == "M" else float(text))
+    except ValueError:
+        form = "2025-01-31" if times.dtype.kind == "M" else "12.5"
+        problem = f" cannot compare {column} with {quoted(wanted[0])}; write it as >={form}."
+        raise ReadError(Message(Setting("where"), problem), "where") from None
 
 
-def _rows_holding(column: Column, wanted: list[str], option: str) -> np.ndarray:
+def _rows_holding(
+    column: Column, wanted: tuple[str, ...], required: tuple[str, ...], option: str
+) -> np.ndarray:
     """Which rows hold one of the texts: exactly or, failing that, written in another way."""
     texts = column.written
     cells = [tidy(text) for text in texts.distinct]
@@ -69,7 +89,7 @@ def _rows_holding(column: Column, wanted: list[str], option: str) -> np.ndarray:
         if not same.any():
             key = _loosely(text)
             same = used & [_loosely(cell) == key for cell in cells]
-        if not same.any():
+        if not same.any() and text in required:
             present = sorted({cell for cell, is_used in zip(cells, used, strict=True) if is_used})
             problem = f" names {quoted(text)}, which is not among {listed(present, 10)}."
             raise ReadError(Message(Setting(option), problem), option)
@@ -77,7 +97,7 @@ def _rows_holding(column: Column, wanted: list[str], option: str) -> np.ndarray:
     return found[texts.codes]
 
 
-def _equal_number_notes(column: Column, wanted: list[str], matching: np.ndarray) -> list[str]:
+def _equal_number_notes(column: Column, wanted: tuple[str, ...], matching: np.ndarray) -> list[str]:
     """Version 1.1 is not 1.10, but a price of 1.1 is, and only the user knows which this is."""
     if column.kind != "number":
         return []

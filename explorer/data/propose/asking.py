@@ -3,8 +3,7 @@
 from difflib import get_close_matches
 from typing import Any
 
-from explorer.data.choices import Choices, Name, names_in
-from explorer.data.errors import ColumnChoiceError, SheetOrColumnError, listed, quoted
+from explorer.data.errors import ColumnChoiceError, ReadError, SheetOrColumnError, listed, quoted
 from explorer.data.propose import names
 from explorer.data.propose.roles import (
     holds_labels,
@@ -12,17 +11,24 @@ from explorer.data.propose.roles import (
     likely_value_columns,
     without_users,
 )
+from explorer.data.recipe import ROLES, Recipe
+from explorer.data.tables.cells import folded
 from explorer.data.tables.column import Column, Grid
+from explorer.data.tables.sheets import offers
 from explorer.errors import Message, Setting
 
 
-def find(grid: Grid, name: Name, choices: Choices) -> Column:
-    if (column := _named(grid, str(name))) is None:
-        raise ask(grid, f"No single column is named {quoted(str(name))}", choices)
+def find(grid: Grid, name: str, given: Recipe) -> Column:
+    if (column := _named(grid, name)) is None:
+        if name in given.ignore:
+            known = listed([each.name for each in grid.columns])
+            problem = f" names {quoted(name)}, which is not among the columns {known}."
+            raise ReadError(Message(Setting("ignore"), problem), "ignore")
+        raise ask(grid, f"No single column is named {quoted(name)}", given)
     return column
 
 
-def ask(grid: Grid, problem: str, choices: Choices, **suggestion: Any) -> ColumnChoiceError:
+def ask(grid: Grid, problem: str, given: Recipe, **suggestion: Any) -> ColumnChoiceError:
     """The error for columns that must be chosen. Without a suggestion, the likeliest is found."""
     advice = Message(
         problem,
@@ -34,7 +40,7 @@ def ask(grid: Grid, problem: str, choices: Choices, **suggestion: Any) -> Column
         Setting("value", ""),
         ".",
     )
-    return choice_error(grid, advice, suggestion or _likeliest(grid, choices))
+    return choice_error(grid, advice, suggestion or _likeliest(grid, given))
 
 
 def choice_error(grid: Grid, message: str, suggestion: dict[str, Any]) -> ColumnChoiceError:
@@ -42,46 +48,46 @@ def choice_error(grid: Grid, message: str, suggestion: dict[str, Any]) -> Column
     columns, arms, values = ([column.name for column in group] for group in groups)
     if grid.labels is None or not grid.sheets:
         return ColumnChoiceError(message, columns, arms, values, suggestion)
-    advice = f" The sheets {listed(grid.sheets)} were read together; read one with "
-    message = Message(message, advice, Setting("sheet", ""), ".")
+    advice = f" The sheets {listed(grid.sheets)} were read together; to read one, use "
+    message = Message(message, advice, offers([[name] for name in grid.sheets]), ".")
     error = SheetOrColumnError(message, columns, arms, values, suggestion)
-    error.sheets = list(grid.sheets)
+    error.sheets, error.hidden_sheets = list(grid.sheets), list(grid.hidden_sheets)
     return error
 
 
 def _named(grid: Grid, name: str) -> Column | None:
     found = [column for column in grid.columns if column.name == name]
-    found = found or [c for c in grid.columns if names.folded(c.name) == names.folded(name)]
+    found = found or [c for c in grid.columns if folded(c.name) == folded(name)]
     return found[0] if len(found) == 1 else None
 
 
 def _meant(grid: Grid, name: str) -> Column | None:
     """The column of this name, or the one of which it is a misspelling."""
-    by_name = {names.folded(column.name): column for column in grid.columns}
-    close = get_close_matches(names.folded(name), by_name, 1)
+    by_name = {folded(column.name): column for column in grid.columns}
+    close = get_close_matches(folded(name), by_name, 1)
     return _named(grid, name) or (by_name[close[0]] if close else None)
 
 
-def _likeliest(grid: Grid, choices: Choices) -> dict[str, Any]:
+def _likeliest(grid: Grid, given: Recipe) -> dict[str, Any]:
     """Arguments to try next, or none if no new choice is likely."""
-    others = [choices.count, choices.trials, choices.unit, choices.time, *(choices.where or ())]
-    taken = [_named(grid, str(name)) for name in others if name is not None]
-    if None in taken or choices.ratings:
+    others = [*(getattr(given, role) for role in ROLES if role != "arm"), *(given.where or ())]
+    taken = [_named(grid, name) for name in others if name is not None]
+    if None in taken or given.ratings:
         return {}
-    arm = None if choices.arm is None else _meant(grid, str(choices.arm))
-    named = [c for name in names_in(choices.value) if (c := _meant(grid, name)) and c is not arm]
+    arm = None if given.arm is None else _meant(grid, given.arm)
+    named = [c for name in given.value_columns if (c := _meant(grid, name)) and c is not arm]
     arm = arm or _likeliest_arm(grid, [*taken, *named])
     free = [c for c in likely_value_columns(grid) if c is not arm and c not in taken]
     if not (values := named or free):
         return {}
     if arm is None:
         suggestion: dict[str, Any] = {"value": [column.name for column in values]}
-        return {} if len(values) < 2 or suggestion["value"] == choices.value else suggestion
+        return {} if len(values) < 2 or (*suggestion["value"],) == given.value else suggestion
     if not (values := named or [column for column in free if column.varies]):
         return {}
     value = max(values, key=_promise)
     suggestion = {"arm": arm.name, "value": value.name}
-    if choices.count is None and choices.trials is None:
+    if given.count is None and given.trials is None:
         free = [column for column in free if column is not value]
         sizes = [column for column in free if names.suggests_trials(column.name)]
         successes = names.suggests_successes(value.name) or names.suggests_success_rate(value.name)
@@ -91,7 +97,7 @@ def _likeliest(grid: Grid, choices: Choices) -> dict[str, Any]:
             suggestion["trials"] = sizes[0].name
         elif counts := [column for column in free if names.suggests_count(column.name)]:
             suggestion["count"] = counts[0].name
-    is_new = any(getattr(choices, key) != name for key, name in suggestion.items())
+    is_new = any(getattr(given, key) != name for key, name in suggestion.items())
     return suggestion if is_new else {}
 
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from explorer.data.choices import Choices, Name, names_in
-from explorer.data.errors import Caution, ReadError, listed, quoted
+from explorer.data.apply.layout import Layout
+from explorer.data.errors import Caution, listed, quoted
 from explorer.data.propose import roles
-from explorer.data.propose.asking import ask, find
+from explorer.data.propose.asking import ask
+from explorer.data.propose.guess import Guess
 from explorer.data.propose.names import (
-    folded,
     suggests_arm,
     suggests_control,
     suggests_count,
@@ -19,55 +19,40 @@ from explorer.data.propose.names import (
     suggests_user,
     suggests_user_id,
 )
-from explorer.data.propose.summaries import infer_summary, refuse_statistics_in_rows
-from explorer.data.tables.column import Column, Grid, Layout
+from explorer.data.propose.summaries import (
+    counts_or_trials,
+    infer_summary,
+    refuse_statistics_in_rows,
+)
+from explorer.data.recipe import Recipe
+from explorer.data.tables.cells import folded
+from explorer.data.tables.column import Column, Grid
 from explorer.data.tables.numbers import refuse_formulas
-from explorer.errors import Message, Setting
+from explorer.errors import Answer, Message, Setting
 
 
-def choose_layout(grid: Grid, choices: Choices, decimal: str | None) -> Layout:
-    """Use the columns that are named, and infer the others where only one reading is likely."""
-    labels, counts, trials, unit, time = (
-        None if name is None else find(grid, name, choices)
-        for name in (choices.arm, choices.count, choices.trials, choices.unit, choices.time)
-    )
-    values = [find(grid, name, choices) for name in names_in(choices.value)]
-    rated = [find(grid, name, choices) for name in choices.ratings or ()]
-    chosen = [c for c in (labels, counts, trials, unit, time, *values, *rated) if c is not None]
-    if len(set(chosen)) < len(chosen):
-        raise ask(grid, "One column is chosen twice", choices)
-    if choices.value is not None and not values:
-        raise ask(grid, "The list of value columns is empty", choices)
-    if (counts is not None and trials is not None) or (rated and (values or counts or trials)):
-        first, second = ("ratings", "value") if rated else ("trials", "count")
-        raise ReadError(Message(Setting(first), " replaces ", Setting(second), "; give only one."))
-    is_long = any(column is not None for column in (labels, counts, trials))
-    if len(values) > 1 and is_long:
-        problem = "With an arm or count column, there can be only one value column"
-        advice = " (for columns that count ratings, use ", Setting("ratings", ""), ")"
-        raise ask(grid, Message(problem, *advice), choices)
-    is_list = not isinstance(choices.value, Name) and (len(values) > 1 or grid.labels is None)
-    if values and is_list and not is_long:
-        return Layout(None, values, unit=unit, time=time)
-
+def choose_layout(guess: Guess, known: Layout) -> Layout:
+    """Use the columns that are `known`, and infer the others."""
+    grid, given = guess.grid, guess.given
+    is_list = isinstance(given.value, tuple) and (len(given.value) > 1 or grid.labels is None)
+    if is_list and known.arm is None and not known.is_tallied:
+        return known
     # A column that `where` has left with one value says nothing more.
-    filters = [find(grid, name, choices) for name in choices.where or ()]
-    chosen += [c for c in filters if c.variety[0] <= 1 and not suggests_arm(c.name)]
-    free = [c for c in grid.columns if c not in chosen and c is not grid.labels]
-    if labels is None and grid.labels is not None:
-        labels = _part_labels(grid, grid.labels, free, choices)
-    ratings = list(map(float, (choices.ratings or {}).values()))
-    known = Layout(labels, values or rated, counts, trials, ratings, unit, time)
-    return _completed(grid, known, free, choices, decimal)
+    filters = [c for c in grid.columns if c.name in (given.where or ()) and c.variety[0] <= 1]
+    taken = [*known.columns, grid.labels, *(c for c in filters if not suggests_arm(c.name))]
+    free = [c for c in grid.columns if c not in taken and c.name not in given.ignore]
+    if known.arm is None and grid.labels is not None:
+        known = replace(known, arm=_part_labels(grid, grid.labels, free, given))
+    return counts_or_trials(guess, _completed(guess, known, free))
 
 
-def passed_over(grid: Grid, layout: Layout, choices: Choices) -> list[str]:
+def passed_over(grid: Grid, layout: Layout, given: Recipe) -> list[str]:
     """Beside a single column of values, those that suggest that a comparison was meant."""
     if layout.arm is not None or len(layout.values) > 1:
         return []
-    unread = [c for c in grid.columns if c not in (*layout.values, layout.unit, layout.time)]
+    unread = [c for c in grid.columns if c not in layout.columns]
     labels = list(filter(roles.holds_labels, roles.without_users(unread)))
-    is_inferred = choices.value is None
+    is_inferred = given.value is None
     return [c.name for c in unread if c in labels or (is_inferred and _may_be_an_arm(c))]
 
 
@@ -80,11 +65,9 @@ def _may_be_an_arm(column: Column) -> bool:
     return column.kind == "empty" or (column.is_duration and not roles.holds_times_of_day(column))
 
 
-def _completed(
-    grid: Grid, known: Layout, free: list[Column], choices: Choices, decimal: str | None
-) -> Layout:
+def _completed(guess: Guess, known: Layout, free: list[Column]) -> Layout:
+    grid, given, notes = guess.grid, guess.given, guess.notes
     labels, values, counts = known.arm, known.values, known.count
-    notes: list[str] = []
     written = _written_values(grid, free, known)
     free = [column for column in free if column not in written]
     if labels is None and (labels := _named_arm(free)) is not None:
@@ -95,39 +78,42 @@ def _completed(
     numeric = [
         c for c in grid.columns if c in written or (c in free and roles.holds_values(grid, c))
     ]
-    if labels is not None or any(map(roles.holds_labels, free)):
+    if not values and (labels is not None or any(map(roles.holds_labels, free))):
         numeric = [
             c for c in numeric if suggests_trials(c.name) or not suggests_user(c.name)
         ] or numeric
-    if counts is None:
-        partial = replace(known, arm=labels or _row_labels(free), notes=notes)
-        if summary := infer_summary(grid, partial, numeric, choices, decimal):
+    if counts is None and not (known.divide_by or known.measured_in):
+        labelled = replace(known, arm=labels or _row_labels(free))
+        if summary := infer_summary(guess, labelled, numeric):
             return summary
     counters = [column for column in numeric if suggests_count(column.name)]
     is_tallied = known.trials is not None or bool(known.ratings)
     if not values:
         numeric = numeric or [column for column in free if column.is_duration]
         if not numeric:
-            raise ask(grid, "No column of values was found", choices)
+            raise ask(grid, "No column of values was found", given)
         if counts is None and not is_tallied and len(counters) == 1 < len(numeric):
             counts = counters[0]
             numeric.remove(counts)
-            notes.append(f"Each value was repeated as often as {counts} says.")
         if labels is None and counts is None and not is_tallied and len(numeric) > 1:
             others = [column for column in free if column not in numeric]
-            return replace(_wide(grid, numeric, others, choices), unit=known.unit, time=known.time)
+            _check_wide(guess, numeric, others)
+            return replace(known, values=numeric)
         values = numeric if len(numeric) == 1 else [c for c in numeric if folded(c.name) == "value"]
         if len(values) != 1:
-            raise ask(grid, "Several columns could hold the values", choices)
+            raise ask(grid, "Several columns could hold the values", given)
     elif counts is None and counters and not is_tallied:
-        name = quoted(counters[0].name)
-        advice = f"Each row was one value; if {name} repeats it, use "
-        notes.append(Caution(advice, Setting("count", name), "."))
+        name = counters[0].name
+        answer = Answer(f"Use {quoted(name)} as the counts", {"count": name})
+        notes.append(
+            Caution(f"Each row was one value; if {quoted(name)} repeats it, use ", answer, ".")
+        )
     free = [column for column in free if column is not counts and column not in values]
     if labels is None:
         if counts is None and not is_tallied and all(roles.names_rows(grid, c) for c in free):
-            return replace(known, values=values, notes=_left_out_notes(grid, free))
-        labels = _only_labels(grid, free, choices)
+            notes += _left_out_notes(grid, free)
+            return replace(known, values=values)
+        labels = _only_labels(grid, free, given)
         if labels.variety[0] == labels.variety[1] > 3 and not suggests_arm(labels.name):
             notes.append(Caution(f"The arms were taken from {labels}, where no label repeats."))
         elif blank := _blank_arms(free):
@@ -135,10 +121,10 @@ def _completed(
     if not known.values:
         notes += _unread_notes([c for c in (*free, *written) if c not in (labels, *values)])
     notes += _split_value_notes(grid, values[0], [labels, counts])
-    return replace(known, arm=labels, values=values, count=counts, notes=notes)
+    return replace(known, arm=labels, values=values, count=counts)
 
 
-def _part_labels(grid: Grid, parts: Column, free: list[Column], choices: Choices) -> Column:
+def _part_labels(grid: Grid, parts: Column, free: list[Column], given: Recipe) -> Column:
     """Each file or sheet is an arm, unless it has arms of its own."""
     for column in free:
         is_named = suggests_arm(column.name) or column.name == "command"  # as in hyperfine
@@ -147,7 +133,7 @@ def _part_labels(grid: Grid, parts: Column, free: list[Column], choices: Choices
             pairs = parts.written.codes.astype(np.int64) * len(written.distinct) + written.codes
             if len(np.unique(pairs[~column.blank])) > len(parts.written.distinct) - 1:
                 problem = f"The arms could be in {column}, or each {parts.name} could be one"
-                raise ask(grid, problem, choices)
+                raise ask(grid, problem, given)
     return parts
 
 
@@ -179,7 +165,7 @@ def _named_arm(columns: list[Column]) -> Column | None:
     # In wide form, "treatment" beside "control" heads an arm's values.
     if named[0].kind == "number" and any(suggests_control(c.name) for c in others):
         return None
-    return named[0] if named[0].kind != "number" or roles.could_be_codes(named[0]) else None
+    return named[0] if named[0].kind != "number" or named[0].repeats else None
 
 
 def _row_labels(columns: list[Column]) -> Column | None:
@@ -197,15 +183,15 @@ def _blank_arms(columns: list[Column]) -> list[Column]:
     return [column for column in columns if suggests_arm(column.name) and column.kind == "empty"]
 
 
-def _only_labels(grid: Grid, columns: list[Column], choices: Choices) -> Column:
+def _only_labels(grid: Grid, columns: list[Column], given: Recipe) -> Column:
     texts = [c for c in columns if c.kind == "text" and not suggests_row_name(c.name)]
     likely = texts if len(texts) == 1 else [c for c in texts if roles.holds_labels(c)]
     if len(likely) > 1:
         likely = [c for c in likely if not suggests_user(c.name) or roles.without_users([c])]
     if len(likely) != 1:
         if blank := _blank_arms(columns):
-            raise ask(grid, f"No arm is named in {blank[0]}, which is blank", choices)
-        raise ask(grid, "It is not clear which column names the arms", choices)
+            raise ask(grid, f"No arm is named in {blank[0]}, which is blank", given)
+        raise ask(grid, "It is not clear which column names the arms", given)
     return likely[0]
 
 
@@ -234,12 +220,14 @@ def _split_value_notes(grid: Grid, value: Column, used: list[Column | None]) -> 
     ]
 
 
-def _wide(grid: Grid, numeric: list[Column], others: list[Column], choices: Choices) -> Layout:
+def _check_wide(guess: Guess, numeric: list[Column], others: list[Column]) -> None:
+    grid, given = guess.grid, guess.given
     refuse_formulas(grid, numeric)  # what they hold cannot be judged
     if any(map(roles.holds_labels, others)) or _has_numbered_arms(numeric):
-        raise ask(grid, "The table could have one row per value or one column per arm", choices)
+        raise ask(grid, "The table could have one row per value or one column per arm", given)
     refuse_statistics_in_rows(others)
-    return Layout(None, numeric, notes=_left_out_notes(grid, others), assumed_wide=True)
+    guess.notes += _left_out_notes(grid, others)
+    guess.assumed_wide = True
 
 
 def _left_out_notes(grid: Grid, others: list[Column]) -> list[str]:
@@ -258,12 +246,12 @@ def _has_numbered_arms(numeric: list[Column]) -> bool:
     names = [column.name for column in numeric]
     if any(map(suggests_arm, names)) and not any(map(suggests_control, names)):
         return True
-    if len(numeric) > 3:
-        return False
     varied = max(column.variety[0] for column in numeric)
     fewest_gaps = min(column.blank.sum() for column in numeric)
+    # Among many columns, one that happens to have few values proves little.
     return any(
         roles.holds_few_numbers(column)
+        and (len(numeric) <= 3 or roles.is_balanced(column) or 10 * column.variety[0] <= varied)
         and 2 * column.variety[0] <= varied
         and column.blank.sum() == fewest_gaps
         for column in numeric

@@ -89,12 +89,7 @@ _RUNNING = re.compile(
     r"\b(cum|[ck]umul\w*|acc?umul\w*|running (total|sum)|to date|so far|ytd)\b|累[计計積]"
 )
 _STARS = re.compile(r"\b(ratings?|stars?|sterne|bewertung|note|csat|nps|likert|satisfaction)\b")
-_WHOLE = re.compile(r"(grand |sub ?)?totals?|all( \w+)?|overall|combined|sum|summe|gesamt|alle")
-_MEASURE = re.compile(r"(metric|measure|kpi|statistic)( name)?|units?|currency")
-_CLUSTER = re.compile(
-    r"store|shop|branch|school|classroom|clinic|hospital|site|cluster|machine|host|server|seed"
-    r"|animal|mouse|rat|cage|litter"
-)
+_MEASURE = re.compile(r"(metric|measure|kpi|statistic)( name)?|units?")
 _UNIT = re.compile(r".+ (ns|us|μs|ms|s|secs?|seconds|mins?|minutes|hours|cents|usd|eur|gbp|[kmg]b)")
 _WAITING = re.compile(
     r"\b(latency|elapsed|delay|ms|secs|seconds|(run|response|load|wait|wall) ?time)\b"
@@ -138,15 +133,6 @@ def suggests_user(name: str) -> bool:
 
 def suggests_id(name: str) -> bool:
     return _ANY_ID.fullmatch(words(name)) is not None and not suggests_arm(name)
-
-
-def suggests_cluster(name: str) -> bool:
-    """Whether the column may name something other than a user that gives many rows."""
-    return _CLUSTER.fullmatch(words(name)) is not None
-
-
-def suggests_whole(label: str) -> bool:
-    return _WHOLE.fullmatch(words(label)) is not None
 
 
 def suggests_measure(name: str) -> bool:

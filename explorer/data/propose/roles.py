@@ -2,6 +2,9 @@
 
 import re
 
+import numpy as np
+
+from explorer.data.apply.ids import ids_in
 from explorer.data.propose.names import (
     suggests_arm,
     suggests_clock,
@@ -18,17 +21,17 @@ _CODE = re.compile(r"[^\W\d]{1,12}[-_ #]?\d+|[0-9a-fA-F-]{8,}|\S+@\S+|(?=.*\d)[\
 def holds_labels(column: Column) -> bool:
     if column.kind != "text" or suggests_row_name(column.name):
         return False
-    different, cells = column.variety
-    return suggests_arm(column.name) or 1 < different <= 0.75 * cells
+    return suggests_arm(column.name) or (column.variety[0] > 1 and column.repeats)
 
 
 def holds_few_numbers(column: Column) -> bool:
     return column.kind == "number" and 1 < column.variety[0] <= min(20, column.variety[1] / 2)
 
 
-def could_be_codes(column: Column) -> bool:
-    different, cells = column.variety
-    return different <= 0.75 * cells
+def is_balanced(column: Column) -> bool:
+    """Whether each value comes equally often, as the settings of a designed experiment do."""
+    counts = np.unique(ids_in(column), return_counts=True)[1]
+    return bool(counts.min() >= max(3, counts.max() - 1))
 
 
 def holds_values(grid: Grid, column: Column) -> bool:
@@ -54,10 +57,6 @@ def holds_times_of_day(column: Column) -> bool:
     return not all(re.match("0?[0-2]:", cell) for cell in column.present)
 
 
-def holds_dates(column: Column) -> bool:
-    return column.kind == "date" and not column.is_duration
-
-
 def looks_like_ids(column: Column) -> bool:
     """Whether the cells are such as u17, an e-mail address or a hash."""
     if column.kind != "text" or suggests_arm(column.name):
@@ -81,7 +80,7 @@ def names_rows(grid: Grid, column: Column) -> bool:
     """Whether the column cannot be the arms: it is empty, or differs from row to row."""
     if column.kind == "empty":
         return True
-    return (column.kind == "date" or is_index(grid, column)) and not could_be_codes(column)
+    return (column.kind == "date" or is_index(grid, column)) and not column.repeats
 
 
 def is_index(grid: Grid, column: Column) -> bool:

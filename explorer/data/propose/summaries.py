@@ -4,25 +4,30 @@ Successes of trials, and counts of each rating, hold every outcome. Averages do 
 repeated outcomes they have no spread, and any gap would look certain.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from explorer import formatting
-from explorer.data.choices import Choices
+from explorer.data.apply.layout import Layout
+from explorer.data.apply.tallies import misfits, rounding
 from explorer.data.errors import ReadError, listed, quoted
 from explorer.data.limits import check_values
 from explorer.data.propose import names
 from explorer.data.propose.asking import choice_error
-from explorer.data.tables.column import Column, Grid, Layout
+from explorer.data.propose.guess import Guess
+from explorer.data.questions import Question, ignoring
+from explorer.data.tables.column import Column, Grid
 from explorer.data.tables.labels import label_codes, total_rows
-from explorer.data.tables.numbers import read_counts
-from explorer.errors import Message, Setting
+from explorer.errors import Answer, Message, Setting
 
+Form = Literal["count", "fraction", "percent"]
 _MOST_ROWS = 200_000  # of a table that is searched for trials or ratings
 _MOST_COLUMNS = 30
-_UNEQUAL = 1.05  # the ratio of group sizes past which their totals are not compared
+_FEWEST_TRIALS = 10  # in a typical row; with fewer, a row is more likely one user
 _NO_VERDICT = (
     "Averages, totals and counts cannot give a verdict, as they hide how the outcomes vary: "
     "bring the rows, one for each outcome."
@@ -45,7 +50,9 @@ class _Groups:
         arms = len(np.unique(codes[rows]))
         segments = np.zeros(len(rows), dtype=np.int64)
         for column in grid.columns if arms < len(rows) else ():
-            if column not in (layout.arm, *layout.values) and _could_divide(column, layout):
+            if column not in (layout.arm, layout.count, *layout.values) and _could_divide(
+                column, layout
+            ):
                 written = column.written
                 finer = pd.factorize(segments * len(written.distinct) + written.codes[rows])[0]
                 if finer.max() + 1 < len(rows) or column.kind != "text":  # not a note on each row
@@ -73,72 +80,172 @@ def _could_divide(column: Column, layout: Layout) -> bool:
     return column.kind == "text" or column is layout.time or names.suggests_period(column.name)
 
 
-def infer_summary(
-    grid: Grid, known: Layout, numeric: list[Column], choices: Choices, decimal: str | None
-) -> Layout | None:
-    """The layout of a table of trials or ratings; None for other tables, but averages raise."""
-    arm = known.arm
-    if arm is None:
-        return None
-    numeric = [column for column in numeric if column is not arm]
-    if known.ratings or (known.trials is not None and len(known.values or numeric) == 1):
-        return replace(known, values=known.values or numeric)
-    columns = [*known.values, *numeric]
-    if known.trials or not 2 <= len(columns) <= _MOST_COLUMNS or len(arm) > _MOST_ROWS:
+def _summed_up(
+    guess: Guess, known: Layout, numeric: list[Column]
+) -> tuple[_Groups, dict[Column, np.ndarray]] | None:
+    """The groups and the numbers of a table with one row for each arm, or for each of its days."""
+    arm, columns = known.arm, [*known.values, *numeric]
+    if arm is None or not 2 <= len(columns) <= _MOST_COLUMNS or len(arm) > _MOST_ROWS:
         return None
     if arm.variety[0] > 0.5 * arm.variety[1] and len(arm) > 30_000:  # these are no arms
         return None
-    groups = _Groups.of(grid, known)
+    groups = _Groups.of(guess.grid, known)
     if groups.segments is None or not len(groups.rows):
         return None
     try:
-        cells = {c: read_counts(grid, c, decimal).arrays[0][groups.rows] for c in columns}
+        return groups, {column: guess.numbers(column)[groups.rows] for column in columns}
     except ReadError:
         has_trials = any(names.suggests_trials(column.name) for column in columns)
         if has_trials and groups.one_row_each and len(columns) == 2 and not known.values:
             raise
         return None  # it is raised again if that column is used
-    if not known.values and (ratings := _ratings(grid, known, groups, cells, choices)):
-        return ratings
-    if trials := _trials(known, groups, cells):
-        return trials
-    if not groups.one_row_each:
-        _refuse_unequal_totals(grid, known, groups, cells)
-        _refuse_uneven_averages(grid, known, groups, cells)
-    if not known.values and groups.one_row_each:
-        _refuse_other_summaries(grid, arm, cells)
-    return None
 
 
-def checked_counts(grid: Grid, layout: Layout, choices: Choices, decimal: str | None) -> Layout:
-    """Refuse a column of counts that would repeat averages. Beside a rate, it holds trials."""
-    if layout.count is None or layout.arm is None:
+def infer_summary(guess: Guess, known: Layout, numeric: list[Column]) -> Layout | None:
+    """The layout of a table of trials or ratings; None for other tables, but averages raise."""
+    if known.arm is None:
+        return None
+    numeric = [column for column in numeric if column is not known.arm]
+    if known.ratings or (known.trials is not None and len(known.values or numeric) == 1):
+        return replace(known, values=known.values or numeric)
+    if known.values:  # what the other columns are called must not matter either
+        unread = (c for c in guess.grid.columns if c not in known.columns and c.kind == "number")
+        numeric = [column for column in unread if column.name not in guess.given.ignore]
+    if known.trials or (summed := _summed_up(guess, known, numeric)) is None:
+        return None
+    groups, cells = summed
+    if known.values:
+        return _trials_by_size(guess, known, groups, cells) if groups.one_row_each else None
+    found = _ratings(guess, known, groups, cells) or _trials_by_name(known, groups, cells)
+    if found is None and groups.one_row_each:
+        _refuse_other_summaries(guess.grid, known.arm, cells)
+    return found
+
+
+def counts_or_trials(guess: Guess, layout: Layout) -> Layout:
+    """Refuse counts that would repeat averages. Beside a rate, inferred counts are trials."""
+    if layout.count is None or layout.arm is None or (found := _counted(guess, layout)) is None:
         return layout
-    value, groups = layout.values[0], _Groups.of(grid, layout)
-    values, counts = (
-        read_counts(grid, column, decimal).arrays[0][groups.rows]
-        for column in (value, layout.count)
-    )
-    if not (counts > 1).any():
-        return layout
+    (values, groups), grid, value = found, guess.grid, layout.values[0]
     sums_up = groups.arms > 1 and groups.sum_up(values)
-    # A name alone does not overrule the user, who may have counted how often each rate occurred.
-    may_be_trials = choices.count is None or groups.sum_up(values)
-    if may_be_trials and (names.suggests_success_rate(value.name) or (sums_up and _is_rate(value))):
-        notes: list[str] = [note for note in layout.notes if isinstance(note, Message)]
-        return replace(layout, count=None, trials=layout.count, notes=notes)
-    has_spread = any(names.suggests_spread(c.name) for c in grid.columns if c is not value)
-    if names.suggests_average(value.name) or has_spread:
-        raise _averages(grid, f"{quoted(value.name)} holds averages.")
+    if guess.given.count is None:
+        if names.suggests_success_rate(value.name) or (sums_up and _is_rate(value)):
+            return replace(layout, count=None, trials=layout.count)
+        if _holds_averages(grid, value):
+            raise _averages(grid, f"{quoted(value.name)} holds averages.")
+    elif not ((values < 0) | (values > 1)).any():
+        return layout  # they may be rates, which is a question
     if not sums_up:
         return layout
-    check_values(np.nansum(np.minimum(counts, 1e300)))
-    each = "Each arm" if groups.one_row_each else "Each day or segment of an arm"
-    problem = f"{each} has one row, so {quoted(value.name)} seems to hold averages or totals."
+    check_values(np.nansum(np.minimum(guess.numbers(layout.count), 1e300)))
+    problem = f"{_one_row(groups)}, so {quoted(value.name)} seems to hold averages or totals."
     if groups.one_row_each:
         raise _averages(grid, problem, trials=layout.count)
     remedy = "If every outcome in a row had exactly that value, remove the days or segments."
     raise ReadError(f"{problem} {_NO_VERDICT} {remedy}")
+
+
+def questions_on_summary(guess: Guess, layout: Layout) -> Iterator[Question]:
+    """Of rows that were read as outcomes, as told, but that seem to sum up many."""
+    if layout.arm is None or layout.trials or layout.ratings or layout.divide_by:
+        return
+    value, size = layout.values[0], layout.count
+    if size is None:
+        sizes = [c for c in guess.grid.columns if c.kind == "number" and c not in layout.columns]
+        summed = (names.suggests_successes(value.name) or _is_rate(value)) and _summed_up(
+            guess, layout, sizes
+        )
+        if summed and (found := _trials_by_name(layout, *summed)) and (size := found.trials):
+            reason = f"{quoted(value.name)} seems to be successes out of {quoted(size.name)}"
+            other = "Each row was read as one value, however many trials it sums up."
+            yield Question(
+                "summary", size.name, reason, other, (_as_trials(size), ignoring(size.name))
+            )
+    elif counted := _counted(guess, layout):
+        values, groups = counted
+        if groups.arms > 1 and groups.sum_up(values):
+            reason = (
+                f"{_one_row(groups).lower()}, so {quoted(value.name)} may hold rates or averages"
+            )
+            answers: tuple[Answer, ...] = (_as_trials(size), ignoring(size.name))
+        elif _holds_averages(guess.grid, value):
+            reason, answers = f"{quoted(value.name)} seems to hold averages", (ignoring(size.name),)
+        else:
+            return
+        other = "Repeated as outcomes, they hide how the outcomes vary, and any gap looks certain."
+        yield Question("summary", size.name, reason, other, answers)
+
+
+def form_of_successes(guess: Guess, layout: Layout) -> Form | None:
+    """By the cells, if the user named the column. Its name then only raises a question."""
+    if layout.trials is None:
+        return None
+    column = layout.values[0]
+    values, trials = guess.numbers(column), guess.numbers(layout.trials)
+    if _has_sign(column):
+        return "fraction"
+    form: Form = "percent" if (values > 1).any() else "fraction"
+    by_cells = form if (values % 1 > 0).any() else "count"
+    by_name = form if names.suggests_rate(column.name) else by_cells
+    says_percent = names.suggests_percent(column.name)
+    if by_name == "percent" and not (says_percent or names.suggests_success_rate(column.name)):
+        by_name = "fraction"
+    taken = by_name if guess.given.value is None else by_cells
+    forms = [by_name, by_cells] if taken != by_name else [taken]
+    if taken == "fraction" and _may_be_percent(values, trials, rounding(column), says_percent):
+        forms = ["percent", "fraction"]
+    if len(forms) > 1:
+        words = {"count": "a count", "fraction": "a fraction", "percent": "a percentage"}
+        either = " or ".join(words[each] for each in sorted(forms))
+        answers = (Answer(f"Read as {words[each]}", {"successes": each}) for each in forms)
+        reason = f"each value in {column} may be {either} of the trials"
+        other = f"It was read as {words[taken]}."
+        guess.questions.append(Question("summary", column.name, reason, other, (*answers,)))
+    return taken
+
+
+def totals_of_equal_days(grid: Grid, layout: Layout) -> Literal["separate"] | None:
+    """Days may all have one number of trials. In other segments, that is a sign of an overlap."""
+    has_days = any(c.kind == "text" and names.suggests_period(c.name) for c in grid.columns)
+    if not has_days or layout.trials is None or layout.arm is None:
+        return None
+    others = [c for c in grid.columns if c.kind == "text" and c is not layout.arm]
+    is_level = layout.trials.variety[0] <= max(layout.arm.variety[0], len(layout.trials) / 2)
+    return "separate" if len(others) == 1 and is_level else None
+
+
+def _may_be_percent(values: np.ndarray, trials: np.ndarray, slack: float, is_named: bool) -> bool:
+    if (
+        (values > 1).any()
+        or not (values > 0).any()
+        or misfits(values / 100, trials, slack / 100).any()
+    ):
+        return False
+    # With no such name, ask only if fractions would seldom fit as percentages, and are not exact.
+    chance = np.nanprod(np.minimum(4 * slack / 100 * trials, 1))
+    return is_named or bool(chance <= 0.05 and misfits(values, trials, 0).any())
+
+
+def _counted(guess: Guess, layout: Layout) -> tuple[np.ndarray, _Groups] | None:
+    """The values beside a column of counts, unless no count is above 1."""
+    assert layout.count is not None
+    groups = _Groups.of(guess.grid, layout)
+    if not (guess.numbers(layout.count)[groups.rows] > 1).any():
+        return None
+    return guess.numbers(layout.values[0])[groups.rows], groups
+
+
+def _one_row(groups: _Groups) -> str:
+    return f"Each {'arm' if groups.one_row_each else 'day or segment of an arm'} has one row"
+
+
+def _holds_averages(grid: Grid, value: Column) -> bool:
+    has_spread = any(names.suggests_spread(c.name) for c in grid.columns if c is not value)
+    return names.suggests_average(value.name) or has_spread
+
+
+def _as_trials(column: Column) -> Answer:
+    return Answer(f"Use {quoted(column.name)} as the trials", {"trials": column.name})
 
 
 def refuse_statistics_in_rows(others: list[Column]) -> None:
@@ -160,14 +267,20 @@ def _is_rate(column: Column) -> bool:
         return True
     if names.suggests_amount(column.name) or names.suggests_average(column.name):
         return False
-    return names.suggests_rate(column.name) or any("%" in cell for cell in column.present)
+    return names.suggests_rate(column.name) or _has_sign(column)
+
+
+def _has_sign(column: Column) -> bool:
+    return any("%" in cell for cell in column.present)
 
 
 def _are_counts(cells: np.ndarray) -> bool:
     return not ((cells < 0) | (cells > np.floor(cells))).any()
 
 
-def _trials(known: Layout, groups: _Groups, cells: dict[Column, np.ndarray]) -> Layout | None:
+def _trials_by_name(
+    known: Layout, groups: _Groups, cells: dict[Column, np.ndarray]
+) -> Layout | None:
     free = [c for c in cells if c not in known.values and _are_counts(cells[c])]
     sizes = [column for column in free if names.suggests_trials(column.name)]
     sizes = sizes or [column for column in free if names.words(column.name) == "clicks"]
@@ -179,8 +292,8 @@ def _trials(known: Layout, groups: _Groups, cells: dict[Column, np.ndarray]) -> 
         others = [column for column in others if not _is_rate(column)]
     if len(others) != 1 or not groups.sum_up(values := cells[others[0]]):
         return None
-    if not groups.one_row_each and np.median(np.nan_to_num(trials)) < 10:
-        return None  # more likely a row for each user
+    if not groups.one_row_each and np.median(np.nan_to_num(trials)) < _FEWEST_TRIALS:
+        return None
     are_successes = names.suggests_successes(others[0].name) and _are_counts(values)
     if names.suggests_count(sizes[0].name) and not (values > 1).any():
         are_successes = False  # as likely an outcome of 0 or 1, with how often it occurred
@@ -189,62 +302,34 @@ def _trials(known: Layout, groups: _Groups, cells: dict[Column, np.ndarray]) -> 
     return None
 
 
-def _by_arm(layout: Layout, groups: _Groups, values: np.ndarray) -> list[pd.Series]:
-    assert layout.arm is not None
-    codes = label_codes(layout.arm)[1][groups.rows]
-    return [part.dropna() for _, part in pd.Series(values).groupby(codes)]
-
-
-def _refuse_unequal_totals(
-    grid: Grid, known: Layout, groups: _Groups, cells: dict[Column, np.ndarray]
-) -> None:
-    """The arm with more users a day has larger daily totals, whether or not it is better."""
-    has_periods = any(c.kind == "date" or names.suggests_period(c.name) for c in grid.columns)
-    if not has_periods or known.count is not None or known.unit is not None:
-        return
-    sizes = [c for c in cells if c not in known.values and names.suggests_trials(c.name)]
-    values = known.values or [column for column in cells if column not in sizes]
-    if len(values) != 1 or names.suggests_average(values[0].name) or _is_rate(values[0]):
-        return
-    if not names.suggests_outcome(values[0].name) or names.suggests_waiting(values[0].name):
-        return
-    for size in sizes:
-        if names.suggests_count(size.name) or np.median(np.nan_to_num(cells[size])) < 10:
-            continue
-        means = [part.mean() for part in _by_arm(known, groups, cells[size])]
-        if _are_counts(cells[size]) and max(means) > _UNEQUAL * min(means):
-            problem = (
-                f"{quoted(values[0].name)} seems to hold totals, and the arms differ in "
-                f"{quoted(size.name)}."
-            )
-            raise _averages(grid, problem, trials=size)
-
-
-def _refuse_uneven_averages(
-    grid: Grid, known: Layout, groups: _Groups, cells: dict[Column, np.ndarray]
-) -> None:
-    """A quiet day's average counts as much as a busy day's, which can change the arms' order."""
-    if len(known.values) != 1 or not names.suggests_average(known.values[0].name):
-        return
-    averages = cells[known.values[0]]
-    for size in cells:
-        if names.suggests_trials(size.name) and np.median(np.nan_to_num(cells[size])) >= 10:
-            weights = np.where(np.isnan(averages), np.nan, cells[size])
-            plain, totals, sizes = (
-                pd.Series([part.mean() for part in _by_arm(known, groups, values)])
-                for values in (averages, averages * weights, weights)
-            )
-            if (plain.rank() - (totals / sizes).rank()).abs().max() >= 1:
-                problem = (
-                    f"{quoted(known.values[0].name)} holds averages, and weighing them by "
-                    f"{quoted(size.name)} changes the arms' order."
-                )
-                raise _averages(grid, problem)
+def _trials_by_size(
+    guess: Guess, known: Layout, groups: _Groups, cells: dict[Column, np.ndarray]
+) -> Layout | None:
+    """One value says nothing of an arm, so the largest count beside it is taken for its trials."""
+    value, values = known.values[0], cells[known.values[0]]
+    if (values < 0).any() or not (_are_counts(values) or (values <= 1).all()):
+        return None
+    sizes = [
+        c for c in cells if c is not value and _are_counts(cells[c]) and (values <= cells[c]).all()
+    ]
+    size = max(sizes, key=lambda column: cells[column].sum(), default=None)
+    if size is None or np.median(cells[size]) < _FEWEST_TRIALS:
+        return None
+    by_name = _trials_by_name(known, groups, cells)
+    if by_name is None or by_name.trials is not size:
+        reason = (
+            f"it is not clear that {quoted(value.name)} is successes out of {quoted(size.name)}"
+        )
+        other = "It was read so. If it is a total or an average, bring a row for each outcome."
+        answers = map(_as_trials, [*[c for c in sizes if c is not size][:3], size])
+        guess.questions.append(Question("summary", size.name, reason, other, (*answers,)))
+    return replace(known, trials=size)
 
 
 def _ratings(
-    grid: Grid, known: Layout, groups: _Groups, cells: dict[Column, np.ndarray], choices: Choices
+    guess: Guess, known: Layout, groups: _Groups, cells: dict[Column, np.ndarray]
 ) -> Layout | None:
+    grid = guess.grid
     assert known.arm is not None
     totals = [column for column in cells if names.suggests_trials(column.name)]
     scores = [
@@ -262,7 +347,7 @@ def _ratings(
     ratings = [rating for c in parts if (rating := names.rating_in(c.name)) is not None]
     if len(set(ratings)) == len(parts) and (adds_up or not totals):
         has_words = not all(column.name.isdigit() for column in parts)
-        if adds_up or has_words or choices.arm is not None or names.suggests_arm(known.arm.name):
+        if adds_up or has_words or guess.given.arm or names.suggests_arm(known.arm.name):
             return replace(known, values=parts, ratings=ratings)
         if sorted(ratings) == [1, 2, 3, 4, 5]:
             given = {column.name: int(column.name) for column in parts}
@@ -271,8 +356,10 @@ def _ratings(
         return None
     for score in scores if adds_up else ():
         if fitted := _ratings_from_score(counts, cells[score]):
-            note = f"The value of each rating was worked out from the averages in {score}."
-            return replace(known, values=parts, ratings=fitted, notes=[*known.notes, note])
+            guess.notes.append(
+                f"The value of each rating was worked out from the averages in {score}."
+            )
+            return replace(known, values=parts, ratings=fitted)
     if scale := names.rising_scale([column.name for column in parts]):
         given = {name: rank for rank, name in enumerate(scale, 1)}
         raise _which_ratings(grid, parts, {"arm": known.arm.name, "ratings": given})
@@ -343,7 +430,7 @@ def _refuse_other_summaries(grid: Grid, arm: Column, cells: dict[Column, np.ndar
 def _averages(grid: Grid, problem: str, trials: Column | None = None) -> ReadError:
     parts: list[object] = [f"{problem} {_NO_VERDICT}"]
     if trials is not None:
-        parts += [" For successes or their rate, use ", Setting("trials", quoted(trials.name)), "."]
+        parts += [" For successes or their rate, use ", _as_trials(trials), "."]
     columns = listed([column.name for column in grid.columns])
     parts += [f" Other columns of {columns} can be chosen with ", Setting("arm", ""), " and "]
     return choice_error(grid, Message(*parts, Setting("value", ""), "."), {})

@@ -7,8 +7,10 @@ two, so that other columns can be tried without reading the file again.
 from explorer.data.arm_data import ArmData, Repeats
 from explorer.data.errors import ColumnChoiceError, ReadError, ReadWarning, SheetChoiceError
 from explorer.data.limits import MAX_ARMS, MAX_BYTES, MAX_VALUES
+from explorer.data.questions import Question
 from explorer.data.reading.sources import load_pasted, load_table, read_arms
 from explorer.data.reading.table import LoadedTable
+from explorer.data.recipe import Recipe
 
 Table = LoadedTable  # a public name for the same class
 
@@ -19,8 +21,10 @@ __all__ = [
     "ArmData",
     "ColumnChoiceError",
     "LoadedTable",
+    "Question",
     "ReadError",
     "ReadWarning",
+    "Recipe",
     "Repeats",
     "SheetChoiceError",
     "Table",

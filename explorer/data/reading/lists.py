@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from explorer.data.apply.extract import extract_arms
-from explorer.data.choices import Choices
+from explorer.data.apply.extract import apply
 from explorer.data.errors import ReadError, quoted
 from explorer.data.limits import check_values
+from explorer.data.recipe import Recipe
 from explorer.data.tables.cells import TRUTHS, tidy
-from explorer.data.tables.column import Column, Grid, Layout
+from explorer.data.tables.column import Column, Grid
 from explorer.data.tables.durations import is_duration
 
 
@@ -31,7 +31,8 @@ def read_if_written(data: Mapping[str, Any]) -> Mapping[str, Any]:
     for label, column in zip(data, padded, strict=True):
         column.name = label
     grid = Grid(padded, range(rows), [], usual_decimal=".", row_word="index")
-    read = extract_arms(grid, Layout(None, padded), Choices(), None)
+    read = apply(grid, Recipe(value=tuple(data))).data
+    read.recipe = None  # there was no table
     for label, cells in zip(data, columns, strict=True):
         if len(read.setdefault(label, np.empty(0))) < len(cells):
             raise ReadError(f"The values of {quoted(label)} include missing ones; remove them.")

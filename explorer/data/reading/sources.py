@@ -3,18 +3,17 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import IO, Any, Literal, Protocol, TypeAlias
 
 import pandas as pd
 
 from explorer.data.arm_data import ArmData
-from explorer.data.choices import Choices, Name
 from explorer.data.errors import Caution, ColumnChoiceError, ReadWarning
 from explorer.data.limits import ByteBudget
 from explorer.data.propose.names import differ_in_unit, suggests_arm, suggests_row_name
 from explorer.data.propose.roles import likely_value_columns
 from explorer.data.reading.table import LoadedTable
+from explorer.data.recipe import OF_THE_FORMAT, Recipe, RecipeLike, as_recipe
 from explorer.data.tables.loading import load_grid, text_grid
 from explorer.data.tables.options import ReadOptions
 from explorer.errors import Message, Setting
@@ -29,6 +28,15 @@ class ArrowTable(Protocol):
 _File: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 Source: TypeAlias = _File | pd.DataFrame | ArrowTable | Sequence[Mapping[str, Any]]
 Sources: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
+Name: TypeAlias = str | int
+
+
+class _Unsaid(str):
+    """A default. Unlike the same word from the user, it leaves a recipe's choice as it is."""
+
+
+_SUM: Any = _Unsaid("sum")
+_SKIP: Any = _Unsaid("skip")
 
 
 def read_arms(
@@ -40,13 +48,21 @@ def read_arms(
     trials: Name | None = None,
     ratings: Mapping[Any, float] | None = None,
     unit: Name | None = None,
-    per_unit: Literal["sum", "mean"] = "sum",
-    missing: Literal["skip", "zero"] = "skip",
+    per_unit: Literal["sum", "mean"] = _SUM,
+    missing: Literal["skip", "zero"] = _SKIP,
     where: Mapping[Any, object] | None = None,
     time: Name | None = None,
     exclude: Name | Sequence[Name] = (),
     totals: Literal["running", "separate"] | None = None,
-    sheet: str | int | None = None,
+    paired: Name | None = None,
+    ignore: Name | Sequence[Name] = (),
+    divide_by: Name | None = None,
+    measured_in: Name | None = None,
+    drop_duplicates: bool = False,
+    successes: Literal["count", "fraction", "percent"] | None = None,
+    date_order: Literal["day", "month"] | None = None,
+    recipe: RecipeLike | None = None,
+    sheet: Name | Sequence[Name] | None = None,
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
@@ -55,7 +71,7 @@ def read_arms(
     """Read outcomes per arm. Every option is inferred where the data leave no doubt.
 
     Whatever is skipped or assumed, such as missing values, is given in a `ReadWarning` and in the
-    result's `notes`.
+    result's `notes`. So are its `questions`: the other readings that would change the answer.
 
     Args:
         source: A CSV, TSV, XLSX, Parquet, JSON or gzipped file (its path, its bytes or the open
@@ -70,11 +86,21 @@ def read_arms(
         unit: The column of users, each of whom then gives one value.
         per_unit: Whether that value is the "sum" or the "mean" of the user's rows.
         missing: Whether to "skip" blank values, or read them as "zero".
-        where: Columns, each with the value or the list of values of the rows to keep.
+        where: Columns, each with the value or the list of values of the rows to keep. A text
+            such as ">=2025-05-03" keeps that date or number, and later ones.
         time: The column of when each outcome was seen.
         exclude: The labels of arms to leave out.
         totals: "running" if each row includes the earlier ones, or "separate" if none does.
-        sheet: A workbook's sheet, by name or by position from 0.
+        paired: The column of items that every arm met, such as seeds or questions.
+        ignore: Columns to ask no question about. The result says what would have been asked.
+        divide_by: A column to divide each value by, such as a day's number of users.
+        measured_in: The column that gives each value's unit, such as ms or s.
+        drop_duplicates: Whether to keep only one of each set of identical rows.
+        successes: Beside `trials`, whether `value` is a "count", a "fraction" or a "percent".
+        date_order: Whether the "day" or the "month" comes first in a date such as 01/02/2024.
+        recipe: An earlier result's `recipe`, or the path of its JSON or of an analysis's.
+            Nothing is then inferred. Other options change it, as `Recipe.changed` does.
+        sheet: A workbook's sheet, by name or by position from 0. With a list, each is an arm.
         encoding: A text file's encoding, such as "cp1251".
         separator: What lies between the cells of a text file, such as ";".
         decimal: The decimal mark, "." or ",".
@@ -86,65 +112,46 @@ def read_arms(
     Raises:
         ReadError: The data are ambiguous, wrong or too large.
     """
-    options: dict[str, Any] = {
-        "arm": arm,
-        "value": value,
-        "count": count,
-        "trials": trials,
-        "ratings": ratings,
-        "unit": unit,
-        "per_unit": per_unit,
-        "missing": missing,
-        "where": where,
-        "time": time,
-        "exclude": exclude,
-        "totals": totals,
-        "sheet": sheet,
-        "encoding": encoding,
-        "separator": separator,
-        "decimal": decimal,
-        "header_row": header_row,
-    }
+    defaults = read_arms.__kwdefaults__ or {}
+    options = {k: v for k, v in locals().items() if k in defaults and v is not defaults[k]}
     try:
         data = read_quietly(source, **options)
     except ColumnChoiceError as error:
         if error.suggestion:
             error.reworded(error, " The likeliest is: ", _call(source, options | error.suggestion))
         raise
-    if cautions := [note for note in data.notes if isinstance(note, Caution)]:
-        warnings.warn(" ".join(cautions), ReadWarning, stacklevel=2)
+    cautions = [note for note in data.notes if isinstance(note, Caution)]
+    if said := [*(question.text for question in data.questions), *cautions]:
+        warnings.warn(" ".join(said), ReadWarning, stacklevel=2)
     return data
 
 
-def read_quietly(
-    source: Any,
-    *,
-    sheet: str | int | None,
-    encoding: str | None,
-    separator: str | None,
-    decimal: str | None,
-    header_row: int | None,
-    **choices: Any,
-) -> ArmData:
+def read_quietly(source: Any, *, recipe: RecipeLike | None = None, **options: Any) -> ArmData:
     """`read_arms` for a caller that shows the notes, and words the likeliest choice, itself."""
-    wanted = Choices(**choices).columns
-    arm = None if choices["arm"] is None else str(choices["arm"])
+    recipe = None if recipe is None else as_recipe(recipe)
+    rest = {name: given for name, given in options.items() if name not in OF_THE_FORMAT}
+    return load_for(source, (recipe or Recipe()).changed(**options)).arms(recipe=recipe, **rest)
+
+
+def load_for(source: Any, given: Recipe, *, pasted: bool = False) -> LoadedTable:
+    """Load a table in the format that is given. Named columns help to find the header."""
     options = ReadOptions(
-        sheet=sheet,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        header_row=header_row,
-        arm=arm,
-        wanted=wanted,
+        **{name: getattr(given, name) for name in OF_THE_FORMAT},
+        arm=given.arm,
+        wanted=given.columns,
+        names_arms=suggests_arm,
+        names_rows=suggests_row_name,
+        value_columns=likely_value_columns,
+        differ_in_unit=differ_in_unit,
     )
-    return _load(source, options).arms(**choices)
+    grid = text_grid(source, options, ByteBudget()) if pasted else load_grid(source, options)
+    return LoadedTable(grid, given.decimal)
 
 
 def load_table(
     source: Sources,
     *,
-    sheet: str | int | None = None,
+    sheet: Name | Sequence[Name] | None = None,
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
@@ -157,7 +164,7 @@ def load_table(
             file), a pandas, Polars or Arrow table, or a list of records (a dict for each row).
             A list of sources gives one arm each, named after its file, and so does a dict from
             label to source.
-        sheet: A workbook's sheet, by name or by position from 0.
+        sheet: A workbook's sheet, by name or by position from 0. With a list, each is an arm.
         encoding: A text file's encoding, such as "cp1251".
         separator: What lies between the cells of a text file, such as ";".
         decimal: The decimal mark, "." or ",".
@@ -169,16 +176,8 @@ def load_table(
     Raises:
         ReadError: The data are ambiguous, wrong or too large.
     """
-    return _load(
-        source,
-        ReadOptions(
-            sheet=sheet,
-            encoding=encoding,
-            separator=separator,
-            decimal=decimal,
-            header_row=header_row,
-        ),
-    )
+    given: dict[str, Any] = {k: v for k, v in locals().items() if k in OF_THE_FORMAT}
+    return load_for(source, Recipe(**given))
 
 
 def load_pasted(
@@ -202,22 +201,8 @@ def load_pasted(
     Raises:
         ReadError: The data are ambiguous, wrong or too large.
     """
-    options = ReadOptions(separator=separator, decimal=decimal, header_row=header_row)
-    return LoadedTable(text_grid(text, _with_names(options), ByteBudget()), decimal)
-
-
-def _load(source: Sources, options: ReadOptions) -> LoadedTable:
-    return LoadedTable(load_grid(source, _with_names(options)), options.decimal)
-
-
-def _with_names(options: ReadOptions) -> ReadOptions:
-    return replace(
-        options,
-        names_arms=suggests_arm,
-        names_rows=suggests_row_name,
-        value_columns=likely_value_columns,
-        differ_in_unit=differ_in_unit,
-    )
+    given: dict[str, Any] = {k: v for k, v in locals().items() if k in OF_THE_FORMAT}
+    return load_for(text, Recipe(**given), pasted=True)
 
 
 def _call(source: object, options: dict[str, Any]) -> Message:

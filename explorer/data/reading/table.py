@@ -1,22 +1,26 @@
 """A table that has been read once, from which arms can be taken in different ways."""
 
+import inspect
 import sys
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
-from explorer.data.apply.extract import extract_arms
-from explorer.data.apply.selection import rows_where, without_excluded
+from explorer.data.apply.extract import Reading, apply
+from explorer.data.apply.selection import select_rows
 from explorer.data.arm_data import ArmData
-from explorer.data.choices import Choices, Name
-from explorer.data.errors import ReadError, counted, listed
-from explorer.data.propose.layout import choose_layout
+from explorer.data.audit.auditor import audit
+from explorer.data.errors import Caution, ReadError, counted, listed
+from explorer.data.propose.layout import passed_over
+from explorer.data.propose.proposal import Proposal, checked, propose
 from explorer.data.propose.roles import likely_arm_columns, likely_value_columns
-from explorer.data.propose.summaries import checked_counts
+from explorer.data.propose.suspicions import hints, likely_users, questions_by_name
+from explorer.data.recipe import OF_THE_FORMAT, OPTIONS, Recipe, RecipeLike, as_recipe
 from explorer.data.tables.column import Grid
-from explorer.data.tables.numbers import refuse_formulas
 from explorer.display import encodable
+from explorer.errors import Message
 
 
 class LoadedTable:
@@ -30,6 +34,7 @@ class LoadedTable:
         columns: The names of the columns.
         rows: The number of rows below the header.
         sheets: The names of a workbook's sheets; empty for any other source.
+        hidden_sheets: Those of them that are hidden.
         sheet: The sheet that was read; None if there was none, or if several were.
     """
 
@@ -40,6 +45,7 @@ class LoadedTable:
         self.columns = [column.name for column in grid.columns]
         self.rows = len(grid.row_numbers)
         self.sheet, self.sheets = grid.sheet, list(grid.sheets)
+        self.hidden_sheets = list(grid.hidden_sheets)
 
     @property
     def arm_columns(self) -> list[str]:
@@ -65,49 +71,68 @@ class LoadedTable:
         numbers = pd.Index(self._grid.row_numbers[: len(shown)]).to_flat_index()
         return pd.DataFrame(cells, index=numbers.rename(self._grid.row_word))
 
-    def arms(
-        self,
-        *,
-        arm: Name | None = None,
-        value: Name | Sequence[Name] | None = None,
-        count: Name | None = None,
-        trials: Name | None = None,
-        ratings: Mapping[Any, float] | None = None,
-        unit: Name | None = None,
-        per_unit: Literal["sum", "mean"] = "sum",
-        missing: Literal["skip", "zero"] = "skip",
-        where: Mapping[Any, object] | None = None,
-        time: Name | None = None,
-        exclude: Name | Sequence[Name] = (),
-        totals: Literal["running", "separate"] | None = None,
-    ) -> ArmData:
-        """Take the arms as `read_arms` does, but with no warning: show the result's `notes`.
+    def arms(self, *, recipe: RecipeLike | None = None, **options: Any) -> ArmData:
+        """Take the arms as `read_arms` does, but with no warning: show its `notes` and `questions`.
 
         Args:
-            arm: The column of labels, in long form.
-            value: The column of outcomes. In wide form, a list with one column per arm.
-            count: The column of how often each outcome occurred, in long form.
-            trials: The column of trials, of which `value` is the successes or their rate.
-            ratings: For a table that counts each rating, each such column and its rating's value.
-            unit: The column of users, each of whom then gives one value.
-            per_unit: Whether that value is the "sum" or the "mean" of the user's rows.
-            missing: Whether to "skip" blank values, or read them as "zero".
-            where: Columns, each with the value or the list of values of the rows to keep.
-            time: The column of when each outcome was seen.
-            exclude: The labels of arms to leave out.
-            totals: "running" if each row includes the earlier ones, or "separate" if none does.
+            recipe: As for `read_arms`. How the table was loaded stays as it is.
+            options: The other options of `read_arms`, but for those that `load_table` takes.
 
         Returns:
             A dict from label to float64 array, with an account of how it was read.
         """
-        rows = unit, per_unit, missing, where, time, exclude, totals
-        choices = Choices(arm, value, count, trials, ratings, *rows)
-        grid = rows_where(self._grid, choices)
-        grid, layout = without_excluded(grid, choose_layout(grid, choices, self._decimal), choices)
-        refuse_formulas(grid, [layout.arm, layout.unit, layout.time])
-        layout = checked_counts(grid, layout, choices, self._decimal)
-        return extract_arms(grid, layout, choices, self._decimal)
+        inspect.signature(self.arms).bind(**options)
+        fresh = Recipe(**options)
+        given = fresh if recipe is None else as_recipe(recipe).changed(**options)
+        decimal = self._decimal or given.decimal
+        loaded: dict[str, Any] = {name: self._grid.format.get(name) for name in OF_THE_FORMAT}
+        given = checked(self._grid, replace(given, **loaded | {"decimal": decimal}), fresh.ignore)
+        grid = select_rows(self._grid, given)
+        proposal = propose(grid, given) if recipe is None else Proposal(given)
+        reading = apply(
+            replace(grid, notes=[*grid.notes, *proposal.notes]), proposal.recipe, fresh.exclude
+        )
+        return _questioned(reading, proposal, given)
 
     def __repr__(self) -> str:
         text = f"<LoadedTable of {counted(self.rows, 'row')}: {listed(self.columns)}>"
         return encodable(text, sys.stdout)
+
+
+LoadedTable.arms.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+    [inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD)]
+    + [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=getattr(Recipe, name, None))
+        for name in ("recipe", *OPTIONS)
+        if name not in OF_THE_FORMAT
+    ]
+)
+
+
+def _questioned(reading: Reading, proposal: Proposal, given: Recipe) -> ArmData:
+    """The arms, with all that must be said or asked of them."""
+    data, recipe = reading.data, proposal.recipe
+    by_name = [*proposal.questions, *questions_by_name(reading, recipe)]
+    if not given.value_columns and (asked := [q for q in by_name if q.column not in recipe.ignore]):
+        raise ReadError(asked[0].text, next(iter(asked[0].answers[0].changes)))  # a guess in doubt
+    found = audit(reading, recipe, likely_users(reading.grid), by_name)
+    silenced = (f"Ignored, as asked: {each.reason}. {each.other}" for each in found.ignored)
+    notes = [
+        *found.notes,
+        *hints(reading, recipe),
+        *_hidden_notes(reading),
+        *map(Caution, silenced),
+    ]
+    data.notes += [note if isinstance(note, Message) else Message(note) for note in notes]
+    data.questions, data.repeats = found.questions, found.repeats
+    data.shared_units = max(data.shared_units, found.shared)
+    data.assumed_wide = proposal.assumed_wide
+    data.passed_over = passed_over(reading.grid, reading.layout, given)
+    return data
+
+
+def _hidden_notes(reading: Reading) -> Iterator[str]:
+    hidden = [column for column in reading.grid.columns if column.hidden]
+    for is_used, fate in (True, "Read"), (False, "Not read"):
+        if names := [c.name for c in hidden if (c in reading.layout.columns) == is_used]:
+            yield Caution(f"{fate}, and hidden in the workbook: {listed(names)}.")

@@ -84,6 +84,9 @@ class Column:
             fetch_blank=lambda: self.blank[rows],
         )
 
+    def __bool__(self) -> bool:
+        return True  # and not by its length
+
     def __len__(self) -> int:
         held = self.dates if self.numbers is None else self.numbers
         return (self.texts or self.written).rows if held is None else len(held)
@@ -161,6 +164,12 @@ class Column:
         cells = self._sample(_VARIETY_SAMPLE)
         return len({tidy(cell) for cell in set(cells)}), len(cells)
 
+    @property
+    def repeats(self) -> bool:
+        """Whether cells often come again, as labels do."""
+        different, cells = self.variety
+        return different <= 0.75 * cells
+
     @cached_property
     def varies(self) -> bool:
         """Whether two cells differ. A sample could miss a rare outcome, so all are looked at."""
@@ -234,26 +243,6 @@ class Grid:
                 break
             candidates = candidates & column.blank
         return candidates
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The part that each column plays. Wide form has no arm column, and a value column per arm."""
-
-    arm: Column | None
-    values: list[Column]
-    count: Column | None = None
-    trials: Column | None = None
-    ratings: list[float] = field(default_factory=list)  # what each of `values` counts, if any
-    unit: Column | None = None
-    time: Column | None = None
-    notes: list[str] = field(default_factory=list)
-    assumed_wide: bool = False
-
-    def moved(self, to: Mapping[Column, Column]) -> "Layout":
-        """The same parts, played by the columns of another grid."""
-        moved: dict[str, Any] = {k: to[c] for k, c in vars(self).items() if isinstance(c, Column)}
-        return replace(self, values=[to[column] for column in self.values], **moved)
 
 
 def name_columns(columns: list[Column], header: Sequence[str]) -> list[Column]:

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from explorer import formatting
 from explorer.data.options import check_choices, option, refusal
-from explorer.data.tables.column import Column, Grid
+
+if TYPE_CHECKING:  # the command's flags are made from this module, and need no pandas
+    from explorer.data.tables.column import Column, Grid
 
 _LAST_HEADER_ROW = 10_000
 _SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Space": " ", "Bar |": "|"}
@@ -73,5 +76,5 @@ class ReadOptions(Format):
     names_arms: Callable[[str], bool] = lambda name: False
     names_rows: Callable[[str], bool] = lambda name: False
     # and these to join files that each have their own name for the outcome.
-    value_columns: Callable[[Grid], list[Column]] = lambda grid: []
+    value_columns: "Callable[[Grid], list[Column]]" = lambda grid: []
     differ_in_unit: Callable[[list[str]], bool] = lambda names: False

@@ -13,10 +13,8 @@ import numpy as np
 import pandas as pd
 
 from explorer.data.errors import Caution, ReadError, counted, quoted
-from explorer.data.propose.names import suggests_period
-from explorer.data.propose.roles import holds_dates
 from explorer.data.tables.cells import is_missing
-from explorer.data.tables.column import DATETIME, OBJECT, Column, Grid, Layout
+from explorer.data.tables.column import DATETIME, OBJECT, Column, Grid
 from explorer.data.tables.numbers import read_numbers
 from explorer.data.tables.pandas_version import IS_PANDAS_2
 from explorer.data.tables.texts import PackedTexts, Texts
@@ -92,19 +90,6 @@ def date_order(column: Column) -> Order | None:
     """Which `read_times` would put first in dates such as 01/02/2024, if the column has them."""
     match = _YEAR_LAST.match(next(iter(column.present), "")) if column.kind == "date" else None
     return _likelier(_readings(column, match), match)[0] if match else None
-
-
-def likely_times(grid: Grid, layout: Layout) -> Column | None:
-    """A column of dates, or else one with a name such as "week" that starts with readable times."""
-    free = [c for c in grid.columns if c is not layout.arm and c not in layout.values]
-    if (dated := next(filter(holds_dates, free), None)) is not None:
-        return dated
-    for column in free:
-        if suggests_period(column.name) and (rows := np.flatnonzero(~column.blank)[:20]).size:
-            with suppress(ReadError):
-                read_times(grid, column.take(rows), np.arange(rows.size), None, [])
-                return column
-    return None
 
 
 def _from_numbers(numbers: np.ndarray, column: Column, notes: list[str]) -> np.ndarray:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
-from explorer.data.choices import from_pairs
 from explorer.data.examples import EXAMPLES, Example
 from explorer.data.reading import ArmData, ReadError, Table, load_pasted, load_table
+from explorer.data.recipe import from_pairs
 from explorer.formatting import exact
 from explorer.ui.views.your_data.settings import Assumptions
 from explorer.ui.words import menu

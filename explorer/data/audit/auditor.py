@@ -1,0 +1,174 @@
+"""Trying every column against every other reading."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from explorer.data.apply.extract import Reading
+from explorer.data.apply.merging import shared_note
+from explorer.data.arm_data import Repeats
+from explorer.data.audit import groups, scales, segments
+from explorer.data.audit.groups import Census
+from explorer.data.audit.rows import Rows
+from explorer.data.errors import Caution, counted, listed, quoted
+from explorer.data.questions import Question
+from explorer.data.recipe import Recipe
+from explorer.data.tables.column import Column
+from explorer.errors import Answer, Message
+
+_MOST_COLUMNS = 200  # that are tried
+_FEWEST_ITEMS = 8
+
+
+@dataclass
+class Audit:
+    questions: list[Question] = field(default_factory=list)
+    ignored: list[Question] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    repeats: Repeats | None = None
+    shared: int = 0  # users in several arms
+
+
+def audit(
+    reading: Reading, recipe: Recipe, users: Collection[Column], raised: Iterable[Question]
+) -> Audit:
+    """What to ask. The caller may add questions, and columns that it takes for those of `users`."""
+    grid, layout, found = reading.grid, reading.layout, Audit()
+    used = [c for c in layout.columns if c is not layout.time or c is layout.paired]
+    columns = [column for column in grid.columns if column not in used and column.kind != "empty"]
+    if untried := columns[_MOST_COLUMNS:]:
+        found.notes.append(Caution(f"The last {counted(len(untried), 'column')} were not checked."))
+    columns = columns[:_MOST_COLUMNS]
+    by_row = Rows(grid, reading.by_row, recipe.decimal)
+    rows = (
+        by_row if reading.merged is reading.by_row else Rows(grid, reading.merged, recipe.decimal)
+    )
+    with np.errstate(all="ignore"):  # a NaN fails each test that it meets, and so asks nothing
+        asked = [*_on_rows(reading, by_row, columns), *raised]
+        for column in columns:
+            if not any(question.column == column.name for question in asked):
+                asked += _on_column(reading, rows, column, column in users, found)
+            if currencies := scales.mixed_currencies(by_row, column):
+                mixed = f"The values mix {listed(currencies, 5)} in {column}"
+                found.notes.append(Caution(f"{mixed}; check that they are converted."))
+        if not (layout.paired or layout.is_tallied):
+            _offer_pairs(rows, [*columns, *filter(None, [layout.unit])], found)
+        _sort_out(asked, rows, recipe, found)
+    return found
+
+
+def _on_rows(reading: Reading, rows: Rows, columns: list[Column]) -> Iterator[Question]:
+    """What must be settled before the rows of a user are added up."""
+    layout = reading.layout
+    if layout.is_tallied:
+        once = np.flatnonzero(np.diff(rows.outcomes.rows, prepend=-1))
+        table = Rows(rows.grid, rows.outcomes.take(once), rows.decimal)
+        found = [groups.identical_rows(table, columns, has_means=False)]
+    else:
+        ids = [*filter(None, [layout.unit, layout.paired]), *columns]
+        found = [groups.identical_rows(rows, ids)]
+    if not (layout.trials or layout.ratings or layout.measured_in):
+        found += [scales.mixed_units(rows, column) for column in columns]
+    if layout.arm is not None and not (layout.is_tallied or layout.divide_by):
+        found.append(scales.unequal_totals(rows, columns))
+    return filter(None, found)
+
+
+def _on_column(
+    reading: Reading, rows: Rows, column: Column, has_users: bool, found: Audit
+) -> list[Question]:
+    is_one_row_each = reading.layout.is_tallied and _has_no_groups(reading, column)
+    if has_users or (not is_one_row_each and groups.are_groups(rows, column)):
+        census = Census.of(rows, column)
+        is_merged = has_users and groups.are_merged_cells(rows, column, census)
+        if (
+            census.shared > max(found.shared, reading.data.shared_units)
+            and not reading.layout.paired
+        ):
+            found.shared = census.shared
+            found.notes.append(shared_note(column, census.shared))
+        if census.rows > census.pairs or is_merged:
+            return [groups.on_groups(rows, column, census)]
+    question = segments.uneven_segments(rows, column) or segments.changing_order(rows, column)
+    return [question] if question else []
+
+
+def _has_no_groups(reading: Reading, column: Column) -> bool:
+    """A row's outcomes all share its cells. Only a lone column of words then names a group."""
+    others = [c for c in reading.grid.columns if c not in reading.layout.columns]
+    return not column.repeats and (reading.layout.count is not None or others != [column])
+
+
+def _offer_pairs(rows: Rows, columns: list[Column], found: Audit) -> None:
+    """Of the columns whose ids the arms share, the one that explains most."""
+    shares = {
+        column: share for column in columns if (share := _explained(rows, column)) is not None
+    }
+    if not shares:
+        return
+    column = max(shares, key=shares.__getitem__)
+    census, name = Census.of(rows, column), quoted(column.name)
+    answer = Answer(f"Pair the arms by {name}", {"paired": column.name})
+    advice = f"The arms share their {name}. If each met the same ones, they can be compared one "
+    found.notes.append(Message(advice, "by one, which may need far fewer rows: use ", answer, "."))
+    # Plain numbers may only count each arm's rows. Arms that move against each other share luck.
+    is_opposed = shares[column] * np.sqrt(census.ids) < -3
+    if census.rows == census.pairs and (is_opposed or column.kind == "text") and not found.shared:
+        found.shared = census.shared
+
+
+def _explained(rows: Rows, column: Column) -> float | None:
+    """The correlation of two arms' outcomes on one item; None if the column names no such items."""
+    census = Census.of(rows.sample, column)
+    is_once = census.pairs >= 0.98 * census.rows
+    if census.shared < _FEWEST_ITEMS or not (is_once or rows.sample is rows):
+        return None
+    census, ids = Census.of(rows, column), rows.ids(column)
+    numbers = rows.numbers(column)
+    if 2 * census.shared < census.ids or (numbers is not None and (numbers % 1 > 0).any()):
+        return None
+    frame = pd.DataFrame({"id": ids, "arm": rows.arms, "residual": rows.residuals})[ids >= 0]
+    cells = frame.groupby(["id", "arm"])["residual"].agg(["size", "mean"])
+    if not is_once and (cells["size"].groupby("id").nunique() == 1).mean() < 0.8:
+        return None
+    by_id = cells["mean"].groupby("id")
+    products = by_id.sum() ** 2 - (cells["mean"] ** 2).groupby("id").sum()
+    pairs = by_id.size() * (by_id.size() - 1)
+    return float(np.nan_to_num(products.sum() / pairs.sum() / np.mean(rows.residuals**2)))
+
+
+def _sort_out(asked: list[Question], rows: Rows, recipe: Recipe, found: Audit) -> None:
+    """Columns that say the same, as a status and its code do, get one question and one `ignore`."""
+    named = {column.name: column for column in rows.grid.columns}
+    alike: list[list[Question]] = []
+    for question in asked:
+        twins = next(
+            (each for each in alike if _say_the_same(rows, named, each[0], question)), None
+        )
+        alike.append([question]) if twins is None else twins.append(question)
+    for twins in alike:
+        twins.sort(
+            key=lambda each: (named[each.column].variety[0], named[each.column].texts is None)
+        )
+        question = twins[0]
+        if others := list(dict.fromkeys(q.column for q in twins if q.column != question.column)):
+            question = replace(
+                question, other=f"{question.other} {listed(others, 3)} shows the same."
+            )
+        is_ignored = any(each.column in recipe.ignore for each in twins)
+        (found.ignored if is_ignored else found.questions).append(question)
+        if question.kind == "groups" and not (is_ignored or found.repeats):
+            census = Census.of(rows, named[question.column])
+            values = census.rows if census.rows > census.pairs else rows.size
+            found.repeats = Repeats(question.column, census.ids, values)
+
+
+def _say_the_same(rows: Rows, named: dict[str, Column], one: Question, other: Question) -> bool:
+    if one.kind != other.kind or one.arms != other.arms:
+        return False
+    first, second = (rows.sample.ids(named[each.column]) + 1 for each in (one, other))
+    joint = len(pd.unique(first * (second.max() + 1) + second))
+    fewer, more = sorted(len(pd.unique(ids)) for ids in (first, second))
+    return joint == fewer or (one.kind == "segments" and joint == more <= 2 * fewer + 2)

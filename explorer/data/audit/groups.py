@@ -1,0 +1,158 @@
+"""Rows that share a user, a driver or a policy, and so are not independent."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from explorer import formatting
+from explorer.data.apply.ids import first_rows, numbered, row_ids
+from explorer.data.audit.rows import Means, Rows
+from explorer.data.errors import counted, quoted
+from explorer.data.questions import Question, ignoring
+from explorer.data.tables.column import Column
+from explorer.data.tables.times import holds_times
+from explorer.errors import Answer
+
+# Many groups of a few rows each, that keep to their arms, are users however unlike their rows are.
+_MANY_GROUPS, _FEW_ROWS = 20, 20
+_ALIKE = 2.3  # standard errors by which the rows of a group agree more than chance would have it
+_MATERIAL = 0.03  # a share of rows that come again, which overstates the evidence by as much
+
+
+class Census(NamedTuple):
+    rows: int  # that have an id
+    ids: int
+    pairs: int  # of an id and an arm
+    shared: int  # ids in several arms
+    shared_rows: int
+
+    @classmethod
+    def of(cls, rows: Rows, column: Column) -> "Census":
+        ids, arms = rows.ids(column), rows.outcomes.codes
+        if not (known := ids >= 0).all():
+            ids, arms = ids[known], arms[known]
+        last_arm = np.zeros(ids.max(initial=-1) + 1, dtype=arms.dtype)
+        last_arm[ids] = arms
+        elsewhere = arms != last_arm[ids]
+        others = pd.unique(ids[elsewhere] * len(rows.labels) + arms[elsewhere])
+        is_shared = np.zeros(len(last_arm), dtype=bool)
+        is_shared[others // len(rows.labels)] = True
+        shared_rows = int(is_shared[ids].sum()) if len(others) else 0
+        pairs = len(last_arm) + len(others)
+        return cls(len(ids), len(last_arm), pairs, int(is_shared.sum()), shared_rows)
+
+    def keeps_to_arms(self, rows: Rows) -> bool:
+        """Whether ids come again, and stay in one arm far more than chance would have them."""
+        repeated, strayed = self.rows - self.ids, self.pairs - self.ids
+        if len(rows.ranked) == 1:
+            return repeated > 0 and self.ids >= _MANY_GROUPS
+        # The chance that an id with the usual number of rows would be in one arm anyway.
+        shares, usual = rows.as_read.counts / rows.size, max(self.rows / max(self.ids, 1), 2)
+        expected = min(repeated, self.ids) * (1 - (shares**usual).sum())
+        is_settled = strayed <= 0.25 * expected and self.shared_rows <= 0.3 * self.rows
+        return self.ids > len(rows.ranked) and expected >= 2.5 and is_settled
+
+
+def are_groups(rows: Rows, column: Column) -> bool:
+    sample = rows.sample
+    if not Census.of(sample, column).keeps_to_arms(sample) or not sample.could_be_ids(column):
+        return False
+    census = Census.of(rows, column)
+    is_small = census.ids >= _MANY_GROUPS and census.rows <= _FEW_ROWS * census.ids
+    are_users = is_small and census.rows - census.pairs >= max(_MATERIAL * census.rows, 5)
+    are_users = are_users and not holds_times(column) and _is_level(rows, column)
+    if len(rows.ranked) == 1:  # any column keeps to a single arm, so both signs are needed
+        return are_users and _agreement(rows, column) > 2 * _ALIKE
+    return are_users or _agreement(rows, column) > _ALIKE
+
+
+def are_merged_cells(rows: Rows, column: Column, census: Census) -> bool:
+    """Whether an id seems to stand only on a user's first row: no arm ever starts without one."""
+    if not 0 < 2 * census.rows < rows.size or census.rows > census.pairs:
+        return False
+    return bool((rows.ids(column)[np.diff(rows.arms, prepend=-1) != 0] >= 0).all())
+
+
+def on_groups(rows: Rows, column: Column, census: Census) -> Question:
+    name = quoted(column.name)
+    reason = f"{name} repeats, and rows that share it are not independent evidence"
+    if census.rows == census.pairs:
+        other = "Most rows have no id. If a blank means the id above, fill it in."
+        return Question("groups", column.name, reason, other, (ignoring(column.name),))
+    known = rows.ids(column) >= 0
+    group, keys = numbered((rows.ids(column) * len(rows.labels) + rows.arms)[known])
+    totals, arms = np.bincount(group, rows.values[known]), keys % len(rows.labels)
+    different = f"{formatting.count(census.ids)} different {name}"
+    other = f"The {counted(census.rows, 'value')} come from only {different}."
+    for first, second in rows.pairs[:1]:
+        for how, values in ("total", totals), ("mean", totals / np.bincount(group)):
+            found = Means.of(arms, values, len(rows.labels))
+            both = rows.both(first, second, (found.means[first], found.means[second]))
+            chance = ", which may be chance" * (not abs(found.gap(first, second).z) > 3)
+            other += f" By the {how} of each, {both}{chance}."
+    answers = (
+        Answer(f"One total for each {name}", {"unit": column.name}),
+        Answer(f"One mean for each {name}", {"unit": column.name, "per_unit": "mean"}),
+        ignoring(column.name),
+    )
+    return Question("groups", column.name, reason, other, answers)
+
+
+def _agreement(rows: Rows, column: Column) -> float:
+    """The sum of products of two residuals in one group, in its standard errors under chance."""
+    ids = rows.ids(column) + 1
+    squares = rows.residuals**2
+    sums, own, fourths = (np.bincount(ids, x)[1:] for x in (rows.residuals, squares, squares**2))
+    # Each arm's own mean was taken out, which takes one group's worth of agreement with it.
+    freedom = len(sums) / max(len(sums) - len(rows.ranked), 1)
+    excess = freedom * (sums**2).sum() - own.sum()
+    return float(excess / np.sqrt(2 * freedom * (own**2 - fourths).sum()))
+
+
+def _is_level(rows: Rows, column: Column) -> bool:
+    """Ids are about equally common along their range, while a measurement has a hump."""
+    if (numbers := rows.numbers(column)) is None:
+        return True
+    frame = pd.DataFrame({"arm": rows.arms, "cell": numbers}).dropna()
+    quarters = np.ceil(4 * frame.groupby("arm")["cell"].rank(method="dense", pct=True))
+    return bool(quarters.value_counts(normalize=True).min() > 0.13)
+
+
+def identical_rows(rows: Rows, columns: list[Column], has_means: bool = True) -> Question | None:
+    """Rows that come again, beside a column that would otherwise tell every row apart."""
+    sample = rows.sample
+    if not (unique := _otherwise_unique(sample, columns)):
+        return None
+    kept = first_rows(row_ids(rows.grid.take(rows.outcomes.rows)))
+    without = Means.of(rows.arms[kept], rows.values[kept], len(rows.labels))
+    changed = [
+        pair
+        for pair in rows.pairs
+        if (gap := rows.as_read.gap(*pair)).z > 2 and gap.is_lost(without.gap(*pair))
+    ]
+    if not changed and rows.size - len(kept) < _MATERIAL * rows.size:
+        return None
+    again, name = rows.size - len(kept), unique.name
+    reason = f"{counted(again, 'row')} {'is' if again == 1 else 'are'} identical to an earlier one"
+    other = f"Without them, {quoted(name)} differs from row to row"
+    for pair in (changed or rows.pairs)[:has_means]:
+        first, second = sorted(pair, key=lambda arm: -without.means[arm])
+        other += f", and {rows.both(first, second, (without.means[first], without.means[second]))}"
+    answers = Answer("Count identical rows once", {"drop_duplicates": True}), ignoring(name)
+    return Question("identical rows", name, reason, other + ".", answers)
+
+
+def _otherwise_unique(rows: Rows, columns: list[Column]) -> Column | None:
+    varied = [c for c in columns if c.variety[0] >= max(c.variety[1] / _FEW_ROWS, 5)]
+    if not varied:
+        return None
+    kept = first_rows(row_ids(rows.grid.take(rows.outcomes.rows)))
+    if not (again := rows.size - len(kept)):
+        return None
+    for column in varied:
+        keys = rows.ids(column)[kept] * len(rows.labels) + rows.arms[kept]
+        repeated = len(keys) - len(pd.unique(keys[keys >= 0]))
+        if repeated <= 0.05 * min(again, len(kept)) and rows.could_be_ids(column):
+            return column
+    return None

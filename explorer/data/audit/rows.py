@@ -1,0 +1,154 @@
+"""The outcomes that were read, with the other cells of their rows."""
+
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from explorer import formatting
+from explorer.data.apply.ids import ids_in, numbered
+from explorer.data.apply.outcomes import Outcomes
+from explorer.data.errors import ReadError, quoted
+from explorer.data.tables.column import Column, Grid
+from explorer.data.tables.numbers import read_counts
+from explorer.data.tables.times import holds_times
+
+SAMPLE = 30_000  # rows that show whether a column is worth a pass over them all
+_ALL_PAIRS, _MOST_ARMS = 8, 40
+
+
+class Gap(NamedTuple):
+    """One arm's mean less another's, and that in standard errors."""
+
+    size: float
+    z: float
+
+    def is_lost(self, other: "Gap") -> bool:
+        """Whether most of this lead is gone in another reading."""
+        return other.size < 0.2 * self.size or (other.size < 0.5 * self.size and other.z < 3)
+
+
+class Means(NamedTuple):
+    """By arm."""
+
+    counts: np.ndarray
+    means: np.ndarray
+    variances: np.ndarray  # of the means
+
+    @classmethod
+    def of(cls, arms: np.ndarray, values: np.ndarray, size: int) -> "Means":
+        counts = np.bincount(arms, minlength=size)
+        means = np.bincount(arms, values, size) / counts
+        squares = np.bincount(arms, (values - means[arms]) ** 2, size)
+        return cls(counts, means, squares / (counts * (counts - 1.0)))
+
+    def gap(self, first: int, second: int) -> Gap:
+        size = self.means[first] - self.means[second]
+        return Gap(size, size / np.sqrt(self.variances[first] + self.variances[second]))
+
+
+class Rows:
+    def __init__(self, grid: Grid, outcomes: Outcomes, decimal: str | None) -> None:
+        self.grid, self.outcomes, self.decimal = grid, outcomes, decimal
+        self.labels, self.size = outcomes.labels, len(outcomes.values)
+        self._cells: dict[Column, Column] = {}
+        self._ids: dict[Column, np.ndarray] = {}
+
+    @cached_property
+    def sample(self) -> "Rows":
+        if self.size <= 2 * SAMPLE:
+            return self
+        drawn = np.sort(np.random.default_rng(0).choice(self.size, SAMPLE, replace=False))
+        return Rows(self.grid, self.outcomes.take(drawn), self.decimal)
+
+    @cached_property
+    def arms(self) -> np.ndarray:
+        return self.outcomes.codes.astype(np.int64)
+
+    @cached_property
+    def scale(self) -> float:
+        return float(np.abs(self.outcomes.values).max()) or 1.0
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        """In units of `scale`, so that no square overflows."""
+        return self.outcomes.values / self.scale
+
+    @cached_property
+    def as_read(self) -> Means:
+        return Means.of(self.arms, self.values, len(self.labels))
+
+    @cached_property
+    def residuals(self) -> np.ndarray:
+        return self.values - self.as_read.means[self.arms]
+
+    @cached_property
+    def ranked(self) -> list[int]:
+        """The arms that have values, highest mean first."""
+        order = np.argsort(-self.as_read.means, kind="stable")
+        return [int(arm) for arm in order if self.as_read.counts[arm]]
+
+    @cached_property
+    def pairs(self) -> list[tuple[int, int]]:
+        """The comparisons to check, higher mean first. Either end may be the one that is wanted."""
+        arms, half = self.ranked, _MOST_ARMS // 2
+        if len(arms) <= _ALL_PAIRS:
+            return list(combinations(arms, 2))
+        arms = arms if len(arms) <= _MOST_ARMS else arms[:half] + arms[-half:]
+        return [(arms[0], arm) for arm in arms[1:]] + [(arm, arms[-1]) for arm in arms[1:-1]]
+
+    def cells(self, column: Column) -> Column:
+        """The column, with a cell for each outcome."""
+        if column not in self._cells:
+            self._cells[column] = column.take(self.outcomes.rows)
+        return self._cells[column]
+
+    def ids(self, column: Column) -> np.ndarray:
+        """A number from 0 for each outcome's cell, in order of appearance; -1 for a blank."""
+        if column not in self._ids:
+            is_most = 2 * self.size > len(column)
+            ids = ids_in(column)[self.outcomes.rows] if is_most else ids_in(self.cells(column))
+            if (known := ids >= 0).all():
+                ids = numbered(ids)[0]
+            else:
+                ids[known] = numbered(ids[known])[0]
+            self._ids[column] = ids
+        return self._ids[column]
+
+    def numbers(self, column: Column) -> np.ndarray | None:
+        if column.kind != "number":
+            return None
+        if column.texts is None and column.numbers is not None:
+            return column.numbers[self.outcomes.rows]
+        try:
+            return read_counts(self.grid, self.cells(column), self.decimal).arrays[0]
+        except ReadError:
+            return None
+
+    def could_be_ids(self, column: Column) -> bool:
+        """Not if it holds fractions, or rises and falls with the outcome, as a measurement does."""
+        if (numbers := self.numbers(column)) is None or holds_times(column):
+            return True
+        if (numbers % 1 > 0).any():
+            return False
+        known = ~np.isnan(numbers)
+        frame = pd.DataFrame({"cell": numbers[known], "value": self.values[known]})
+        by_arm = frame.groupby(self.arms[known])
+        ranks = by_arm.rank(pct=True) - 0.5
+        match = np.corrcoef(ranks.to_numpy().T)[0, 1] ** 2 if len(ranks) > 2 else 0.0
+        freedom = by_arm["cell"].nunique().sum() - len(self.ranked)
+        return not (match > 0.99 or (match > 0.25 and match * freedom > 12))
+
+    def name(self, arm: int) -> str:
+        return quoted(self.labels[arm], self.labels)
+
+    def both(self, first: int, second: int, means: tuple[float, float]) -> str:
+        """Two arms' means, which are in units of `scale`, in words."""
+        one, other = (mean * self.scale for mean in means)
+        shown = [formatting.number(mean, 3, abs(one - other) or np.inf) for mean in (one, other)]
+        return f"{self.name(first)} averages {shown[0]}, against {shown[1]} for {self.name(second)}"
+
+    def involved(self, pairs: list[tuple[int, int]]) -> tuple[str, ...]:
+        return tuple(self.labels[arm] for arm in sorted({arm for pair in pairs for arm in pair}))
