@@ -2,6 +2,7 @@
 
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from explorer.data.reading import ArmData
 from explorer.errors import Answer, Message
 from explorer.ui.report import report_html
 
+FAULTS = Path(__file__).parents[1] / "faults"
 KNOWN = ex.MomentClass(1, 3_000)
 
 
@@ -149,3 +151,14 @@ def test_pairs_are_offered_only_while_there_is_no_winner():
     assert found.caveat
     assert not ex.analyse(table(shifted(0, 2), None, notes=notes, time_column="seed")).questions
     assert not ex.analyse(table(shifted(0, 200), None, notes=notes)).questions
+
+
+@pytest.mark.filterwarnings("ignore::explorer.data.errors.ReadWarning")
+def test_the_sample_files():
+    seeds = ex.read_arms(FAULTS / "paired_seeds.csv", arm="policy", value="cost")
+    (answer,) = ex.analyse(seeds, minimise=True).summary[-1].answers
+    seeds = ex.read_arms(FAULTS / "paired_seeds.csv", arm="policy", value="cost", **answer.changes)
+    assert ex.analyse(seeds, minimise=True).verdict.best == "new"
+    asked = FAULTS / "repeated_questions.csv"
+    data = ex.read_arms(asked, arm="model", value="score", paired="question_id")
+    assert ex.analyse(data).verdict.headline.startswith("Not yet")

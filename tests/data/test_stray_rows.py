@@ -89,3 +89,13 @@ def test_a_limit_of_zero_is_offered_only_if_no_value_is_below_it():
     for least, offered in (0, [{"low": 0}]), (-1, []):
         details = ex.analyse({"control": values + least, "B": values}).details
         assert [answer.changes for note in details for answer in note.answers] == offered
+
+
+def test_the_rates_of_the_sample_files():
+    users = ex.read_arms(FAULTS / "returning_users.csv", unit="user_id", time="date")
+    found = ex.analyse(users, low=0)
+    assert (found.samples_per_day, found.days_needed[0]) == (20, 30)
+    assert "from the time of their first" in " ".join(found.assumptions)
+    found = ex.analyse(ex.read_arms(FAULTS / "stray_date.csv", time="date"), low=0)
+    assert round(found.samples_per_day) == 60
+    assert "1970-01-01" in found.details[-1]
