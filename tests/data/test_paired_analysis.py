@@ -138,8 +138,10 @@ def test_paired_data_never_count_as_independent():
         paired.tell(data)
     with pytest.raises(ex.InputError, match="at most 200"):
         ex.analyse(table({str(arm): data["A"] for arm in range(201)}))
+    assert ex.analyse(data | {"B": data["B"][1:]}).verdict.dependent
+    data["B"] = data["B"][1:]
     with pytest.raises(ex.InputError, match="one value for each item"):
-        ex.analyse(data | {"B": data["B"][1:]})
+        ex.analyse(data)
 
 
 def test_pairs_are_offered_only_while_there_is_no_winner():
