@@ -33,8 +33,6 @@ EXEMPT = {
     "explorer/ui/web/plot.js",
     "explorer/ui/web/screen.js",
     "explorer/ui/web/tree.js",
-    "explorer/ui/web/your_data_picker.js",
-    "explorer/ui/web/your_data_results.js",
 }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from explorer.data.recipe import OPTIONS
 from explorer.errors import InputError, Setting, spelled
 from explorer.shortening import short_names
 
@@ -9,28 +10,8 @@ _MENU_LETTERS = 16  # that a closed menu widens to show
 
 SYMBOLS = {"eps": "ε", "delta": "δ", "batch_size": "m", "max_samples": "the cap on samples"}
 SYMBOLS |= {"moment_low": "low", "moment_high": "high", "minimise": "“Lowest mean”"}
-ROW_LABELS = {
-    "trials": "Trials",
-    "ratings": "Ratings",
-    "totals": "Totals",
-    "unit": "User column",
-    "per_unit": "Per user",
-    "missing": "Blanks",
-    "time": "Time",
-    "where": "Keep rows",
-    "exclude": "Exclude",
-}
-READER_LABELS = {
-    "arm": "Arms",
-    "value": "Values",
-    "count": "Counts",
-    **ROW_LABELS,
-    "sheet": "Sheet",
-    "header_row": "Header row",
-    "separator": "Separator",
-    "decimal": "Decimal mark",
-    "encoding": "Encoding",
-}
+SYMBOLS |= {"paired_B": "“B of differences”"}
+_ALSO_ELSEWHERE = ("arm", "value", "count")  # the reader's options only where a value is asked for
 
 
 def on_page(message: str | InputError) -> str:
@@ -47,6 +28,8 @@ def menu(names: Iterable[str]) -> dict[str, str]:
 
 def _spell(setting: Setting) -> str:
     name = SYMBOLS.get(setting.name, setting.name.replace("_", " "))
-    if setting.name in (ROW_LABELS if setting.value is None else READER_LABELS):
-        return f"“{READER_LABELS[setting.name]}” {setting.value or ''}".rstrip()
+    if setting.name in OPTIONS and (
+        setting.value is not None or setting.name not in _ALSO_ELSEWHERE
+    ):
+        return f"“{OPTIONS[setting.name].label}” {setting.value or ''}".rstrip()
     return f"{name} = {setting.value}" if setting.value else name

@@ -186,7 +186,7 @@ def test_the_page_goes_from_one_mean_to_a_comparison_and_back():
     view.open(Source("arms.csv", table("arm,value", "{ab},{x}").encode()))
     assert (fields["level"].visible, view.of_one_mean.visible) == (False, False)
     assert view.analysis.verdict.counts == {"A": 50, "B": 50}
-    view.answer("exclude", ["B"])
+    view.menus.fields["exclude"].enter(["B"])
     assert "Only the arm 'A'" in view.problem.text
     fields["level"].enter(9)
     assert view.analysis.side == "below"

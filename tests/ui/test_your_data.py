@@ -3,6 +3,7 @@ import gzip
 import io
 import json
 import threading
+from base64 import b64encode
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,14 +13,15 @@ import pytest
 
 import explorer as ex
 from explorer.data.examples import EXAMPLES
-from explorer.data.reading import load_table
+from explorer.data.reading import Recipe, load_table
+from explorer.errors import Answer
 from explorer.ui import retained
 from explorer.ui.links import lost_upload_note
 from explorer.ui.state import State
 from explorer.ui.tabs import Page
 from explorer.ui.tasks import Queue, Task
 from explorer.ui.views.your_data import YourData
-from explorer.ui.views.your_data.source import WIDE, Source
+from explorer.ui.views.your_data.source import Source
 
 CLEAR = "variant,revenue\n" + "A,4\nA,6\nB,0\nB,2\n" * 100 + "B,\n"
 AMBIGUOUS = "shop,day,sales,refunds\n" + "N,Mon,5,1\nS,Mon,3,0\nN,Tue,7,2\nS,Tue,1,0\n" * 5
@@ -31,6 +33,44 @@ def opened(text):
     view = YourData(State())
     view.open(Source("trial.csv", text.encode()))
     return view
+
+
+def send(view, *files, **how):
+    """As the browser does. A file is a path, or a name and its bytes."""
+    files = [(one.name, one.read_bytes()) if isinstance(one, Path) else one for one in files]
+    whole, sizes = b"".join(data for _, data in files), [(name, len(data)) for name, data in files]
+    piece = {"name": "", "size": len(whole), "start": 0, "data": b64encode(whole), "files": sizes}
+    view.picker.on_piece(piece | how)
+    return view
+
+
+def buttons(view):
+    """Those on show, none of which may be there twice."""
+
+    def walk(part):
+        if part.visible:
+            yield from getattr(part, "actions", {}).items() if getattr(part, "text", "") else ()
+            for child in part.children:
+                yield from walk(child)
+
+    found = list(walk(view.layout))
+    assert len(dict(found)) == len(found)
+    return dict(found)
+
+
+def press(view, *starts):
+    for start in starts:
+        [call] = [call for label, call in buttons(view).items() if label.startswith(start)]
+        call()
+    return view
+
+
+def choose(view, **changes):
+    view.answer(Answer("", changes))
+
+
+def menus(view):
+    return {part.label for part in view.menus.children if part.visible}
 
 
 def text_of(field):
@@ -118,7 +158,7 @@ def test_each_step_of_the_history_has_its_own_file_and_choices():
         lambda: view.open(Source("a.csv", CLEAR.encode())),
         lambda: view.form.fields["B"].enter("20"),
         lambda: view.open(Source("b.csv", AMBIGUOUS.encode())),
-        lambda: view.answer("arm", WIDE),
+        lambda: view.menus.fields["arm"].enter("(one column per arm)"),
         lambda: view.picker.on_example("doctor-visits"),
     ):
         act()
@@ -136,20 +176,20 @@ def test_each_step_of_the_history_has_its_own_file_and_choices():
 def test_columns_can_be_chosen_in_either_form():
     view = opened(AMBIGUOUS)
     assert (view.details.open, view.analysis) == (True, None)
-    view.choices["arm"].enter("shop")
-    view.answer("value", "sales")
+    view.menus.fields["arm"].enter("shop")
+    view.menus.one_value.enter("sales")
     assert view.analysis.verdict.means == {"N": 6, "S": 2}
-    view.answer("arm", WIDE)
+    view.menus.fields["arm"].enter("(one column per arm)")
     assert view.analysis.verdict.means == {"sales": 4, "refunds": 0.75}
-    view.choices["values"].enter(["sales"])
+    view.menus.fields["value"].enter(["sales"])
     assert "Only the arm 'sales'" in view.problem.text
 
 
 def test_an_ambiguous_file_names_the_menu_that_settles_it():
     view = YourData(State())
     view.open(Source("t.csv", "arm,value\nПлан,1\nЦена,2\n".encode("cp1251")))
-    assert "“Encoding”" in view.problem.text
-    view.answer("encoding", "cp1251")
+    assert "Encoding" in menus(view)
+    view.menus.fields["encoding"].enter("Cyrillic (1251)")
     assert view.analysis.verdict.leader == "Цена"
 
 
@@ -162,8 +202,8 @@ def test_a_sheet_can_be_chosen():
             )
     view = YourData(State())
     view.open(Source("t.xlsx", book.getvalue()))
-    assert view.choices["sheet"].visible
-    view.answer("sheet", "June")
+    assert view.menus.fields["sheet"].visible
+    view.menus.fields["sheet"].enter(["June"])
     assert view.analysis.verdict.means["A"] == 5
 
 
@@ -198,7 +238,7 @@ def test_degenerate_data_still_draw(rows):
     ("name", "button", "options"),
     [
         ("blank_revenue", "Read blanks as zero", {"missing": "zero"}),
-        ("repeat_users", "One value for each 'user_id'", {"unit": "user_id"}),
+        ("repeat_users", "One total for each 'user_id'", {"unit": "user_id"}),
         ("stray_label", "Leave out '(not set)'", {"exclude": "(not set)"}),
         ("hms_pages", "Use 'duration' by", {"value": "duration"}),
     ],
@@ -206,9 +246,7 @@ def test_degenerate_data_still_draw(rows):
 def test_one_button_applies_a_remedy(name, button, options):
     path = FAULTS / f"{name}.csv"
     view = opened(path.read_text())
-    notes = view.problem, view.skipped, view.remedy
-    [press] = [call for n in notes for text, call in n.actions.items() if text.startswith(button)]
-    press()
+    press(view, button)
     expected = ex.analyse(load_table(path).arms(**options))
     assert view.analysis.verdict.means == expected.verdict.means
     assert view.verdict.headline == expected.summary[0]
@@ -243,18 +281,18 @@ def test_every_assumption_reaches_the_analysis_and_the_link():
 def test_several_files_are_arms_and_rows_can_be_filtered():
     old, new = b"os,time\nmac,12 ms\npc,20 ms\n", gzip.compress(b"os,time\nmac,9 ms\npc,30 ms\n")
     view = YourData(State())
-    view.open(Source("2", old + new, files=(("old.csv", len(old)), ("new.csv.gz", len(new)))))
+    send(view, ("old.csv", old), ("new.csv.gz", new))
     assert view.analysis.verdict.means == {"old": 16, "new": 19.5}
-    view.choices["where"].enter("mac")
-    assert "“Keep rows” 'mac' must be COLUMN=VALUE" in view.problem.text
-    view.choices["where"].enter("os = mac")
+    view.menus.fields["where"].enter("mac")
+    assert "“Keep rows” 'mac' must be COLUMN=VALUE" in view.menus.fields["where"].error
+    view.menus.fields["where"].enter("os = mac")
     assert view.analysis.verdict.means == {"old": 12, "new": 9}
 
 
 def test_inferred_ratings_are_shown_and_can_be_scored_anew():
     view = opened("item,1 star,2 stars,3 stars\nA,10,20,70\nB,50,30,20\n")
-    assert text_of(view.choices["ratings"]) == "1 star=1; 2 stars=2; 3 stars=3"
-    view.choices["ratings"].enter("1 star=0; 2 stars=0; 3 stars=1")
+    assert text_of(view.menus.fields["ratings"]) == "1 star=1; 2 stars=2; 3 stars=3"
+    view.menus.fields["ratings"].enter("1 star=0; 2 stars=0; 3 stars=1")
     assert view.analysis.verdict.means == pytest.approx({"A": 0.7, "B": 0.2})
 
 
@@ -262,7 +300,7 @@ def test_running_totals_get_a_button():
     rates = ("A", 5), ("B", 9)
     rows = [f"2024-03-0{d},{arm},{100 * d},{k * d}" for d in range(1, 7) for arm, k in rates]
     view = opened("\n".join(["date,variant,visitors,conversions", *rows]))
-    view.problem.actions["Read as 'running' totals"]()
+    view.problem.actions["Read as running totals"]()
     assert view.analysis.verdict.counts == {"A": 600, "B": 600}
 
 
@@ -276,7 +314,7 @@ def test_settings_go_on_to_the_next_file_and_are_listed():
         view.form.fields[name].enter(entry)
     assert view.kept.text == ""
     for change in (
-        lambda: view.answer("decimal", "."),
+        lambda: choose(view, decimal="."),
         lambda: bring(view, CLEAR.replace("A,6", "A,7")),
         lambda: view.skipped.actions["Read blanks as zero"](),
     ):
@@ -313,7 +351,7 @@ def test_an_example_and_a_file_each_have_their_own_settings():
         one = replace(EXAMPLES["flight-delays"], minimise=minimise)
         view.open(Source("example", CLEAR.encode(), example=one))
         assert (view.analysis.verdict.minimise, view.assumed.B) == (minimise, None)
-        view.answer("decimal", ".")
+        choose(view, decimal=".")
         assert view.kept.text == ""
 
     view = YourData(State())
@@ -346,13 +384,123 @@ def test_a_plot_that_does_not_apply_has_no_card():
     view.form.fields["control"].enter("B")
     always = {"Mean of each arm", "Tails", "Difference from the control"}
     assert cards() == always | {"Evidence as B varies"}
-    offers = view.findings.actions | view.remedy.actions
-    offers["No value is below 0"]()
+    press(view, "No value is below 0")
     view.form.fields["high"].enter("6")
     view.enlarge("Tails")
     assert cards() == {"Tails"}
     view.enlarge()
     assert cards() == always | {"Lift over the control"}
+
+
+def test_a_question_stands_once_at_the_verdict_and_its_answer_can_be_undone():
+    view = send(YourData(State()), FAULTS / "duplicate_rows.csv")
+    [question], [block] = view.analysis.questions, view.verdict.children
+    assert (view.verdict.tone, view.verdict.sentences) == ("warning", [view.verdict.headline])
+    assert question.reason in view.verdict.headline
+    assert block.text == question.other
+    assert list(block.actions) == [answer.label for answer in question.answers]
+    assert "Count identical" not in view.caveat.text + view.findings.text + view.skipped.text
+    press(view, "Ignore")
+    assert "Ignored, as asked: 110 rows are identical" in view.skipped.text
+    assert view.menus.fields["ignore"].props()["chosen"] == ["user_id"]
+    press(view, "Undo")
+    assert (view.analysis.questions, "Undo" in buttons(view)) == ((question,), False)
+    press(view, "Count identical rows once")
+    assert view.analysis.verdict.means == pytest.approx({"A": 9.29, "B": 10.29}, abs=0.01)
+    assert view.how.text.endswith("Identical rows count once.")
+    assert view.source.given == Recipe(drop_duplicates=True)  # no guess was confirmed
+
+
+def test_the_rare_menus_are_folded_until_they_are_used():
+    view = opened(CLEAR)
+    usual = {"Arms", "Values", "User column", "Paired by", "Time", "More options"}
+    assert menus(view) == usual
+    press(view, "Read blanks as zero")
+    assert menus(view) == usual | {"Blanks"}
+    view.menus.more.press()
+    assert {"Divide by", "Ignore", "Separator"} < menus(view)
+    assert view.menus.fields["separator"].props()["chosen"] == ["Comma"]
+    view.menus.fields["missing"].enter("Skip")
+    assert view.source.given == Recipe()
+
+
+@pytest.mark.parametrize(
+    ("name", "answer"),
+    [("daily_totals", "Divide by"), ("time_unit_column", "Convert"), ("paired_seeds", "Pair")],
+)
+def test_a_bound_for_other_values_is_flagged(name, answer):
+    view = press(send(YourData(State()), FAULTS / f"{name}.csv"), "Use '")
+    view.form.fields["B"].enter("1e12")
+    assert view.kept.text == ""
+    press(view, answer)
+    assert "Check that these hold" in view.kept.text
+
+
+def test_pairs_are_offered_and_take_a_bound_of_their_own():
+    view = press(send(YourData(State()), FAULTS / "paired_seeds.csv"), "Use 'cost'")
+    view.form.enter("minimise", True)
+    bound = view.form.fields["paired_B"]
+    assert (view.analysis.verdict.best, bound.visible) == (None, False)
+    press(view, "Pair the arms by 'seed'")
+    assert (view.analysis.verdict.best, bound.visible) == ("new", True)
+    bound.enter("500")
+    assert view.analysis.verdict.paired == ex.MomentClass(1, 500)
+    view.menus.fields["paired"].enter("(none)")
+    assert (view.analysis.verdict.paired, bound.visible) == (None, False)
+
+
+def test_the_next_file_is_read_the_same_way():
+    last = press(opened(AMBIGUOUS), "Use '")
+    choose(last, value="refunds", where={"day": "Tue"})
+    table, means = ("next.csv", AMBIGUOUS.replace("7,2", "7,3").encode()), {"N": 3, "S": 0}
+    recipe, analysis = ((f"{k}.json", last.export(k).encode()) for k in ("recipe", "json"))
+    for drops in [[recipe], [table]], [[table], [analysis]], [[table, recipe]]:
+        view = YourData(State())
+        for files in drops:
+            send(view, *files)
+        assert (view.analysis.verdict.means, "is in use" in view.reuse.text) == (means, True)
+    bring(view, CLEAR)
+    assert "No single column is named" in view.problem.text
+    assert (press(view, "Drop the recipe").analysis.verdict.best, view.reuse.text) == ("A", "")
+    send(view, table, ("bad.json", recipe[1].replace(b'"version": 1', b'"version": 9')))
+    assert ("version 9" in view.problem.text, view.analysis.verdict.best) == (True, "A")
+
+    assert send(last, table).analysis is None
+    assert press(last, "Read it the same way").analysis.verdict.means == means
+    press(last, "Drop the recipe", "Use '")
+    bring(last, CLEAR)
+    assert last.reuse.text == ""  # it does not fit
+
+
+def test_sheets_are_ticked_and_hidden_ones_are_marked():
+    view = send(YourData(State()), FAULTS / "sheets.xlsx")
+    assert view.menus.fields["sheet"].visible
+    view.menus.fields["sheet"].enter(["A", "B"])
+    assert view.analysis.verdict.means == pytest.approx({"A": 5, "B": 8})
+    press(view, "Undo", "Read 'A', 'B' as arms")
+    assert view.menus.fields["sheet"].props()["chosen"] == ["A", "B"]
+
+    with pd.ExcelWriter(book := io.BytesIO(), engine="openpyxl") as writer:
+        pd.DataFrame({"A": [1, 3], "B": [0, 4]}).to_excel(writer, sheet_name="May", index=False)
+        pd.DataFrame({"C": [1, 5], "D": [0, 2]}).to_excel(writer, sheet_name="Old", index=False)
+        writer.book["Old"].sheet_state = "hidden"
+    send(view, ("t.xlsx", book.getvalue()))
+    choose(view, value=["A", "B"])
+    view.menus.fields["sheet"].enter(["Old (hidden)"])
+    assert view.analysis.verdict.means == {"C": 3, "D": 1}
+
+
+def test_files_are_added_one_at_a_time_and_removed():
+    view = send(YourData(State()), ("run.csv", b"ms\n1\n3\n"))
+    send(view, ("run.csv", b"ms\n1\n3\n"), adds=True)
+    assert "here already" in view.problem.text
+    send(view, ("run.csv", b"ms\n5\n7\n"), adds=True)
+    send(view, ("new.csv", b"ms\n8\n10\n"), adds=True)
+    assert view.analysis.verdict.means == {"run": 2, "run 2": 6, "new": 9}
+    view.picker.on_remove("run 2.csv")
+    assert view.picker.props()["files"] == ["run.csv", "new.csv"]
+    assert view.analysis.verdict.means == {"run": 2, "new": 9}
+    assert send(view, ("other.csv", b"ms\n4\n6\n")).analysis.mean == 5
 
 
 def upload(visitor, path):

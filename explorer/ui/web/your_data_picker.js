@@ -1,115 +1,152 @@
-KINDS.dataPicker = (part) => {
-  const PIECE_BYTES = 2_000_000
-  const MOST_TYPED = 200_000 // a longer paste would freeze the text box, so it goes straight on
-  const status = Object.assign(make("span"), { role: "status" })
-  const progress = Object.assign(make("progress"), { ariaLabel: "Upload", hidden: true })
-  let uploads = 0, news = ""
-  const say = (text, uploading = false) => {
-    set(status, { textContent: (news = text) || part.props.status })
-    set(progress, { hidden: !uploading })
-    el.classList.toggle("uploading", uploading)
-  }
+const PIECE_BYTES = 2_000_000
+const MOST_TYPED = 200_000 // a longer paste would freeze the text box, so it goes straight on
+const PASTE_KEY = "klinf-explorer pasted cells"
 
-  const base64 = (blob) => new Promise((resolve, reject) => {
-    const reader = Object.assign(new FileReader(), { onerror: reject })
+function asBase64(blob) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader()
+    reader.onerror = reject
     reader.onload = () => resolve(reader.result.split(",")[1] ?? "")
     reader.readAsDataURL(blob)
   })
+}
 
-  async function send(blob, name, pasted = false, files = []) {
-    const upload = ++uploads, { size } = blob, sent = size > part.props.mostBytes ? 0 : size
-    say(`Uploading ${name}…`, true)
+// Sends files as one, in pieces. `say(text, fraction)` hears how far it is. A later call cancels it.
+function dataUploader(part, say) {
+  let latest = 0
+  return async (files, how = {}) => {
+    const upload = ++latest
+    if (!files.length) return say("")
+    const blob = new Blob(files)
+    const name = files.length === 1 ? files[0].name : `${files.length} files`
+    const about = { ...how, name, size: blob.size, files: files.map((one) => [one.name, one.size]) }
+    const end = blob.size > part.props.mostBytes ? 0 : blob.size
     try {
-      for (let start = 0; !start || start < sent; start += PIECE_BYTES) {
-        progress.value = start / (size || 1)
-        const data = await base64(blob.slice(start, Math.min(start + PIECE_BYTES, sent)))
-        if (upload === uploads) await part.send("piece", { name, pasted, size, start, data, files })
-        if (upload !== uploads) return
+      for (let start = 0; !start || start < end; start += PIECE_BYTES) {
+        say(`Uploading ${name}…`, start / (end || 1))
+        const data = await asBase64(blob.slice(start, Math.min(start + PIECE_BYTES, end)))
+        if (upload === latest) await part.send("piece", { ...about, start, data })
+        if (upload !== latest) return
       }
       say("")
     } catch {
-      if (upload === uploads) say("The browser could not open that; choose a file.")
+      if (upload === latest) say("The browser could not open that; choose a file.")
     }
   }
+}
 
-  // Several files go up as one, with the size of each.
-  function sendFiles([...all]) {
-    if (all.length === 1) send(all[0], all[0].name)
-    else if (all.length) send(new Blob(all), `${all.length} files`, false, all.map(({ name, size }) => [name, size]))
-  }
-  const accept = ".csv,.tsv,.tab,.txt,.xlsx,.gz,.parquet,.json,.jsonl,.ndjson"
-  const file = Object.assign(make("input"), { type: "file", hidden: true, multiple: true, accept })
-  file.addEventListener("change", () => {
-    sendFiles(file.files)
-    file.value = ""
-  })
-
-  const cells = Object.assign(make("textarea"), { rows: 6, spellcheck: false, ariaLabel: "Pasted cells", wrap: "off" })
+// Its text lasts as long as the tab. A browser may forbid storage, and then a reload empties it.
+function pasteBox(part, onText) {
+  const cells = set(make("textarea"), { rows: 6, spellcheck: false, ariaLabel: "Pasted cells", wrap: "off" })
   cells.placeholder = "Copy cells in a spreadsheet, with their header row, and paste them here."
-  // The text lasts as long as the tab. A browser may forbid storage, and then a reload empties the box.
   const stored = (use) => {
     try {
-      return part.tree.host.served ? use(sessionStorage, "klinf-explorer pasted cells") : null
+      return part.tree.host.served ? use(sessionStorage) : null
     } catch {
       return null
     }
   }
-  cells.value = stored((storage, key) => storage.getItem(key)) ?? ""
-  cells.addEventListener("input", () => stored((storage, key) => {
-    storage.removeItem(key) // so that older text does not come back if this does not fit
-    storage.setItem(key, cells.value)
+  cells.value = stored((storage) => storage.getItem(PASTE_KEY)) ?? ""
+  cells.addEventListener("input", () => stored((storage) => {
+    storage.removeItem(PASTE_KEY) // so that older text does not come back if this does not fit
+    storage.setItem(PASTE_KEY, cells.value)
   }))
-  const sendText = (text) => {
-    pasting.hidden = true
-    send(new Blob([text]), "Pasted cells", true)
+  const read = (text) => {
+    el.hidden = true
+    onText(text)
   }
   cells.addEventListener("paste", (event) => {
     const text = event.clipboardData.getData("text/plain")
     if (text.length <= MOST_TYPED) return
     event.preventDefault()
-    sendText(text)
+    read(text)
   })
-  const pasting = make("div", "data-paste", cells, button("Read the cells", () => sendText(cells.value), "primary"))
-  pasting.hidden = true
+  const el = make("div", "data-paste", cells, button("Read the cells", () => read(cells.value), "primary"))
+  el.hidden = true
+  const toggle = () => {
+    el.hidden = !el.hidden
+    cells.select()
+  }
+  return { el, toggle }
+}
 
-  const examples = make("div", "data-ways data-examples", make("span", "", "Examples")), formats = make("p", "spacious")
+// Files may be dropped anywhere on the view that holds `el`. Returns what stops that.
+function takeDrops(el, onFiles) {
+  const stop = new AbortController()
+  for (const type of ["dragover", "dragleave", "drop"]) {
+    addEventListener(type, (event) => {
+      const isOurs = event.dataTransfer?.types.includes("Files") && event.composedPath().includes(el.parentNode)
+      el.classList.toggle("over", Boolean(isOurs) && type === "dragover")
+      if (isOurs) event.preventDefault()
+      if (isOurs && type === "drop") onFiles([...event.dataTransfer.files])
+    }, { signal: stop.signal })
+  }
+  return () => stop.abort()
+}
+
+KINDS.dataPicker = (part) => {
+  const status = set(make("span"), { role: "status" })
+  const progress = set(make("progress"), { ariaLabel: "Upload", hidden: true })
+  let news = ""
+  const upload = dataUploader(part, (text, fraction) => {
+    news = text
+    set(status, { textContent: text || part.props.status })
+    set(progress, { hidden: fraction === undefined, value: fraction ?? 0 })
+    el.classList.toggle("uploading", !progress.hidden)
+  })
+
+  const accept = ".csv,.tsv,.tab,.txt,.xlsx,.gz,.parquet,.json,.jsonl,.ndjson"
+  const input = set(make("input"), { type: "file", hidden: true, multiple: true, accept })
+  let adds = false
+  input.addEventListener("change", () => {
+    upload([...input.files], { adds })
+    input.value = ""
+    adds = false
+  })
+  const chooser = (isAdding) => () => {
+    adds = isAdding
+    input.click()
+  }
+  const add = button("Add a file as an arm", chooser(true))
+  const paste = pasteBox(part, (text) => upload([new File([text], "Pasted cells")], { pasted: true }))
+
+  const files = make("div", "data-ways data-files")
+  const list = whenChanged((names) => files.replaceChildren(...names.map((name) =>
+    set(button(`${name} ×`, () => part.send("remove", name)), { ariaLabel: `Remove ${name}`, title: `Remove ${name}` }))))
+  const examples = make("div", "data-ways data-examples", make("span", "", "Examples"))
   const offer = whenChanged((all) => examples.append(...all.map(([name, title, description]) => {
     const pick = button(make("b", "", title), () => {
-      uploads++
-      say("")
+      upload([])
       part.send("example", name)
     })
     pick.append(make("span", "spacious", `${description.split("?")[0]}?`))
     return pick
   })))
 
+  const formats = make("p", "spacious")
   const sample = (caption, ...rows) => make("table", "", make("caption", "", caption), ...dataRows(rows))
   const el = make("div", "data-picker",
     make("h2", "spacious", "Which variant is best?"),
     make("p", "spacious", "Bring revenue, latencies or claim sizes for two or more variants (“arms”). " +
       "You get the arm with the best mean, or what to sample next, even when rare large values dominate."),
-    make("div", "data-ways",
-      button("Choose a file", () => file.click(), "primary"),
-      button("Paste cells", () => { pasting.hidden = !pasting.hidden; cells.select() }), file),
+    make("div", "data-ways", button("Choose a file", chooser(false), "primary"), button("Paste cells", paste.toggle), add, input),
     formats,
     make("div", "spacious data-forms",
       sample("A row per value", ["variant", "revenue"], ["A", "12.50"], ["B", "0"], ["A", "340"]),
       sample("A column per arm", ["A", "B"], ["12.50", "0"], ["340", "8.20"], ["7", ""])),
-    examples, make("p", "spacious", "The settings in the sidebar belong to the other tabs."),
-    status, progress, pasting)
+    files, examples, make("p", "spacious", "The settings in the sidebar belong to the other tabs."),
+    status, progress, paste.el)
 
-  el.addEventListener("dragover", (event) => { event.preventDefault(); el.classList.add("over") })
-  el.addEventListener("dragleave", () => el.classList.remove("over"))
-  el.addEventListener("drop", (event) => {
-    el.classList.remove("over")
-    if (event.dataTransfer.files.length) event.preventDefault()
-    sendFiles(event.dataTransfer.files)
-  })
   const update = (props) => {
+    const areSeveral = props.files.length > 1
     offer(props.examples)
+    list(props.files)
+    set(add, { hidden: !props.files.length })
+    set(files, { hidden: !areSeveral })
+    set(examples, { hidden: areSeveral })
     set(formats, { textContent: `Or drop a file here, or one for each arm: CSV, TSV, XLSX, Parquet, JSON, JSON Lines or .gz, up to ${props.limit}.` })
     set(status, { textContent: news || props.status })
     el.classList.toggle("compact", props.compact)
   }
-  return { el, update }
+  return { el, update, remove: takeDrops(el, upload) }
 }

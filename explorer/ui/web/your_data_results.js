@@ -15,15 +15,18 @@ KINDS.dataCells = () => {
 }
 
 KINDS.dataVerdict = (part) => {
-  const heading = Object.assign(make("h2"), { ariaLive: "polite" }), before = make("p"), after = make("p")
+  const heading = set(make("h2"), { ariaLive: "polite" })
+  const [before, after, slot] = [make("p"), make("p"), make("div", "data-questions")]
   const use = button("Use as arms", () => part.send("use"), "primary")
   use.title = "Make these data the arms of every other tab"
-  const saves = [["html", "Report"], ["csv", "CSV"], ["json", "JSON"]].map(([kind, name]) => {
-    const save = button(`↓ ${name}`, () => part.download("save", kind))
-    save.ariaLabel = save.title = `Download the results as ${kind === "html" ? "a report" : name}`
-    return save
-  })
-  const el = make("div", "", before, make("header", "", heading, make("div", "data-ways", ...saves, use)), after)
+  const saves = [
+    ["html", "Report", "the results as a report"],
+    ["csv", "CSV", "the results as CSV"],
+    ["json", "JSON", "the results as JSON"],
+    ["recipe", "Recipe", "the recipe, which reads another file in the same way"],
+  ].map(([kind, name, what]) =>
+    set(button(`↓ ${name}`, () => part.download("save", kind)), { ariaLabel: `Download ${what}`, title: `Download ${what}` }))
+  const el = make("div", "", before, make("header", "", heading, make("div", "data-ways", ...saves, use)), after, slot)
   const update = ({ headline, sentences, tone, has_arms: hasArms }) => {
     set(use, { hidden: !hasArms })
     set(el, { className: `data-verdict ${tone}` })
@@ -33,5 +36,5 @@ KINDS.dataVerdict = (part) => {
     set(after, { textContent: sentences.slice(at + 1).join(" ") })
     for (const one of [...saves, use]) set(one, { disabled: !sentences.length })
   }
-  return { el, update }
+  return { el, slot, update }
 }

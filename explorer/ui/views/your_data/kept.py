@@ -4,12 +4,13 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from explorer.data.errors import quoted
+from explorer.data.reading import ArmData
 from explorer.ui.blocks import Note
 from explorer.ui.views.your_data.settings import FIELDS, Assumptions, fields_for
 
 # What may not suit other data, by the button that clears it.
 _CLEARED_TOGETHER = {
-    "Clear B": ("B", "centre"),
+    "Clear B": ("B", "centre", "paired_B"),
     "Clear the limits": ("low", "high", "bounded"),
     "Clear the tolerance": ("tolerance", "baseline"),
     "Clear the level": ("level",),
@@ -22,10 +23,10 @@ class KeptSettings(Note):
         super().__init__()
         self._clear = clear
 
-    def compare(self, assumed: Assumptions, kept: Assumptions, labels: Collection[str]) -> None:
-        """List what is still as it was `kept`. There are no `labels` until data have been read."""
-        changed = assumed.changes(Assumptions())
-        asked = fields_for(len(labels)) if labels else FIELDS
+    def compare(self, assumed: Assumptions, kept: Assumptions, data: ArmData | None) -> None:
+        """List what is still as it was `kept`. There are no `data` until a table has been read."""
+        changed, labels = assumed.changes(Assumptions()), data or ()
+        asked = fields_for(data) if data else FIELDS
         given = {name: changed[name] for name in asked if name in changed}
         lacks_control = bool(labels) and "control" in given and assumed.control not in labels
         if lacks_control:

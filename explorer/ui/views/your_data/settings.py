@@ -41,6 +41,7 @@ FIELDS: dict[str, tuple[str, Callable[[str, Any], Any], float, str]] = {
     "level": ("level", checks.number, 7, "such as 0"),
     "B": ("moment bound B", checks.positive, 8.5, "auto"),
     "centre": ("centre", checks.number, 4.5, "auto"),
+    "paired_B": ("B of differences", checks.positive, 8, "auto"),
     "low": ("low limit", checks.number, 5, "none"),
     "high": ("high limit", checks.number, 5, "none"),
     "delta": ("risk δ", checks.probability, 4.5, "0.05"),
@@ -60,7 +61,7 @@ _OF_ONE_MEAN = ("level", "B", "centre", "low", "high", "delta", "bounded", "eps"
 # The fields that describe one set of data. The others are about the method.
 OF_THE_DATA = (
     *("minimise", "control", "split", "level"),
-    *("bounded", "B", "centre", "low", "high", "tolerance", "baseline"),
+    *("bounded", "B", "centre", "paired_B", "low", "high", "tolerance", "baseline"),
 )
 _TEXTS = ("control", "tolerance", "split", "smallest_lift")
 _MENUS: dict[str, dict[str, Any]] = {
@@ -93,6 +94,7 @@ class Assumptions:
     stopping: str = "mixture"
     seed: int = 0
     level: float | None = None
+    paired_B: float | None = None
 
     def with_entry(self, name: str, entry: Any) -> "Assumptions":
         """With one value checked and changed. None, or no text, is its default."""
@@ -124,7 +126,7 @@ class Assumptions:
         return f"{FIELDS[name][0]} = {exact(value) if isinstance(value, float) else value}"
 
     def analyse(self, data: ArmData) -> Analysis | MeanAnalysis:
-        given = {name: getattr(self, name) for name in fields_for(len(data))}
+        given = {name: getattr(self, name) for name in fields_for(data)}
         if self.control not in data:
             given.pop("control", None)
         known = [given.pop(name) for name in ("B", "eps", "centre", "low", "high")]
@@ -136,8 +138,11 @@ class Assumptions:
         return analyse(data, **class_arguments(*known), **given)
 
 
-def fields_for(arms: int) -> list[str]:
-    return list(_OF_ONE_MEAN) if arms == 1 else [name for name in FIELDS if name != "level"]
+def fields_for(data: ArmData | None) -> list[str]:
+    if data and len(data) == 1:
+        return list(_OF_ONE_MEAN)
+    unused = ["level"] if data and data.paired_column else ["level", "paired_B"]
+    return [name for name in FIELDS if name not in unused]
 
 
 def _written(value: Any) -> str:
@@ -147,12 +152,12 @@ def _written(value: Any) -> str:
 class AssumptionsForm(Box):
     """Edits the `Assumptions` of a binding. An emptied field goes back to its default."""
 
-    def __init__(self, assumed: Binding, labels: Callable[[], Iterable[str]]) -> None:
-        self._assumed, self._labels = assumed, labels
+    def __init__(self, assumed: Binding, data: Callable[[], ArmData | None]) -> None:
+        self._assumed, self._data = assumed, data
         self._used: dict[str, Any] = {}  # the class and the control of the analysis on show
         self.centre: float | None = None  # the last that was shown for these data
         self.fields: dict[str, Control] = {}
-        menus = _MENUS | {"control": lambda: {"(none)": None} | menu(sorted(labels()))}
+        menus = _MENUS | {"control": lambda: {"(none)": None} | menu(sorted(data() or ()))}
         for name, (label, _, width, hint) in FIELDS.items():
             binding = Binding(partial(self._value, name), partial(self.enter, name))
             kind: Any = partial(NumberField, whole=name in ("batch_size", "seed"))
@@ -160,6 +165,10 @@ class AssumptionsForm(Box):
                 kind = partial(Select, options=menus[name]) if name in menus else TextField
             self.fields[name] = field = kind(label, binding, width=width, grow=True)
             field.placeholder = hint
+        self.fields["paired_B"].meaning = (
+            "A moment bound that you know for the difference of two arms on one item. With it, "
+            "pairs need fewer samples."
+        )
         fields, fold = list(self.fields.values()), list(FIELDS).index("bounded")
         self.more = Details("More settings", lambda: [Box("row", *fields[fold:])])
         super().__init__("row data-form", *fields[:fold], self.more)
@@ -174,7 +183,7 @@ class AssumptionsForm(Box):
         fields["B"].label = "B (from the data)" if assumed.B is None else FIELDS["B"][0]
         if self._used.get("kind") == "bounded":
             fields["B"].label = "B (not needed)"
-        asked = set(fields_for(len(list(self._labels()))))
+        asked = set(fields_for(self._data()))
         unused = {"B", "centre", "eps"} if assumed.bounded else set()
         unused |= set() if isinstance(assumed.tolerance, str) else {"baseline"}
         for name, field in fields.items():
@@ -187,7 +196,7 @@ class AssumptionsForm(Box):
         value = getattr(self._assumed.get(), name)
         if name in _TEXTS and name != "control":
             return _written(value or None)
-        is_unused = value is None or (name == "control" and value not in self._labels())
+        is_unused = value is None or (name == "control" and value not in (self._data() or ()))
         return self._used.get(name) if is_unused else value
 
     def forget_refusals(self) -> None:

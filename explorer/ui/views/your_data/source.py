@@ -1,64 +1,45 @@
 """What the visitor brought, and the choices with which it is read."""
 
 import io
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any
 
 from explorer.data.examples import EXAMPLES, Example
-from explorer.data.reading import ArmData, ReadError, Table, load_pasted, load_table
-from explorer.data.recipe import from_pairs
-from explorer.formatting import exact
+from explorer.data.limits import check_bytes
+from explorer.data.reading import ArmData, ReadError, Recipe, Table
+from explorer.data.reading.sources import load_for
+from explorer.data.recipe import OF_THE_FORMAT
+from explorer.data.tables.cells import folded
 from explorer.ui.views.your_data.settings import Assumptions
-from explorer.ui.words import menu
 
-WIDE: Any = ()  # in place of an arm column: there is one column per arm
+File = tuple[str, bytes]  # its name and its content
 
-_SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Space": " ", "Bar |": "|"}
-_ENCODINGS = {
-    "UTF-8": "utf-8",
-    "UTF-16": "utf-16",
-    "Western (1252)": "cp1252",
-    "Central European (1250)": "cp1250",
-    "Cyrillic (1251)": "cp1251",
-    "Greek (1253)": "cp1253",
-    "Turkish (1254)": "cp1254",
-    "Hebrew (1255)": "cp1255",
-    "Arabic (1256)": "cp1256",
-    "Baltic (1257)": "cp1257",
-    "Thai (874)": "cp874",
-    "Japanese (932)": "cp932",
-    "Chinese (GB18030)": "gb18030",
-    "Chinese (Big5)": "cp950",
-    "Korean (949)": "cp949",
-    "Mac Roman": "mac_roman",
-}
-_HEADER_ROWS = {"No header": 0} | {f"Row {row}": row for row in range(1, 51)}
-_COLUMNS = ("arm", "value", "values", "count", "trials", "ratings")
-_ROWS = ("unit", "per_unit", "missing", "time", "where", "exclude", "totals")
-TYPED = {"ratings": "poor=1; good=2", "where": "country=DE; device=phone"}  # with an example
-
-Question = tuple[dict[str, Any], Any]  # the options by label, and what is chosen
+_JSON_OBJECT = re.compile(rb"(?:\xef\xbb\xbf)?\s*\{")
+_OUR_FORMAT = re.compile(rb'"format"\s*:\s*"klinf-explorer ')
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """Content and choices. `read` gives a copy that also has either `data` or a `problem`."""
+    """Content and choices. `read` gives a copy that also has either `data` or a `problem`.
 
-    name: str
-    content: bytes = field(repr=False)
+    One without a name has no content yet, and may hold a recipe for the file to come.
+    """
+
+    name: str = ""
+    content: bytes = field(default=b"", repr=False)
     pasted: bool = False
     example: Example | None = None
-    options: dict[str, Any] = field(default_factory=dict)  # how the bytes become a table
-    columns: dict[str, Any] = field(default_factory=dict)  # and how that becomes arms
-    rows: dict[str, Any] = field(default_factory=dict)  # and which rows count, and how
-    files: tuple[tuple[str, int], ...] = ()  # the name and size of each, if `content` joins several
+    sizes: tuple[tuple[str, int], ...] = ()  # of each file by name, if `content` joins several
+    given: Recipe = field(default_factory=Recipe)  # the user's own choices; the rest is inferred
+    follows: str = ""  # where `given` came from, if it is a whole recipe, and nothing is inferred
+    earlier: "Source | None" = None  # the same content before the last choice, not yet read
+    offered: "tuple[str, Recipe] | None" = None  # an earlier file's name and recipe
     kept: Assumptions = field(default_factory=Assumptions)  # the settings from before these values
-    sheets: tuple[str, ...] = ()
     table: Table | None = None
     data: ArmData | None = None
-    problem: str = ""
-    likeliest: dict[str, Any] = field(default_factory=dict)  # the columns that may mend it
+    problem: ReadError | None = None
 
     @property
     def bulk(self) -> bytes:
@@ -68,110 +49,105 @@ class Source:
     @property
     def link(self) -> str:
         """The name of the example that this is, if it is read as it comes."""
-        is_plain = not (self.options or self.columns or self.rows)
-        return self.example.name if self.example and is_plain else ""
+        return self.example.name if self.example and not self.given.options else ""
+
+    @property
+    def names(self) -> list[str]:
+        """Those of the user's own files."""
+        is_file = bool(self.name) and not (self.pasted or self.example)
+        return [name for name, _ in self.sizes] or [self.name] * is_file
+
+    @property
+    def files(self) -> list[File]:
+        whole = io.BytesIO(self.content)
+        return [(name, whole.read(n)) for name, n in self.sizes] or [(self.name, self.content)]
+
+    @property
+    def unread(self) -> "Source":
+        return replace(self, table=None, data=None, problem=None)
+
+    def choosing(self, given: Recipe, follows: str | None = None) -> "Source":
+        """The same content with other choices. Other columns end the following of a recipe."""
+        if follows is None:
+            same = (given.arm, given.value_columns) == (self.given.arm, self.given.value_columns)
+            follows = self.follows if same else ""
+        return replace(self.unread, given=given, follows=follows, earlier=self.unread)
+
+    def with_files(self, files: Sequence[File]) -> "Source":
+        """Other files under the same choices. A lone file has no column that names the files."""
+        given = self.given
+        if not self.follows and 1 in (len(files), len(self.names)):
+            given = replace(given, arm=None, exclude=())
+        return replace(joined(files), given=given, follows=self.follows)
+
+    def loads_like(self, other: "Source") -> bool:
+        same = (getattr(self.given, k) == getattr(other.given, k) for k in OF_THE_FORMAT)
+        return self.content is other.content and self.follows == other.follows and all(same)
 
     def read(self) -> "Source":
-        found = self
+        table, given, data, problem = self.table, self.given, None, None
         try:
-            table = self.table or self._load()
-            found = replace(found, table=table, sheets=tuple(table.sheets))
-            return replace(found, data=table.arms(**self._arguments(table)))
+            table = table or self._load(given)
+            is_recut = self.earlier and not (self.follows or self.loads_like(self.earlier))
+            if is_recut and not _fits(given, table):  # the columns chosen were of another sheet
+                given = Recipe(**{name: getattr(given, name) for name in OF_THE_FORMAT})
+            data = table.arms(recipe=given) if self.follows else table.arms(**_of_arms(given))
         except ReadError as error:
-            sheets = tuple(getattr(error, "sheets", found.sheets))
-            likeliest = getattr(error, "suggestion", {})
-            return replace(found, problem=error.message, sheets=sheets, likeliest=likeliest)
+            problem = error.with_traceback(None)
+        found = replace(self, given=given, table=table, data=data, problem=problem)
+        return found if found._could_reuse() else replace(found, offered=None)
 
-    def _load(self) -> Table:
+    def _could_reuse(self) -> bool:
+        if self.offered is None or (self.data and self.data.recipe == self.offered[1]):
+            return False
+        recipe = self.offered[1]
+        if self.table and _fits(recipe, self.table):
+            return True
+        try:  # its sheets or its header row may be what is missing
+            return self.problem is not None and _fits(recipe, self._load(recipe))
+        except ReadError:
+            return False
+
+    def _load(self, given: Recipe) -> Table:
         if self.pasted:
-            return load_pasted(self.content.decode(errors="replace"), **self.options)
-        whole, files = io.BytesIO(self.content), []
-        for name, size in self.files:
-            files.append(file := io.BytesIO(whole.read(size)))
+            return load_for(self.content.decode(errors="replace"), given, pasted=True)
+        opened = []
+        for name, content in self.files:
+            opened.append(file := io.BytesIO(content))
             file.name = name
-        return load_table(files or self.content, **self.options)
+        return load_for(opened, given)
 
-    def _arguments(self, table: Table) -> dict[str, Any]:
-        given = self.columns | self.rows
-        if given.get("arm") == WIDE:
-            given |= {"arm": None, "value": given.get("value", table.value_columns)}
-        for name in TYPED:
-            if isinstance(text := given.get(name), str):
-                given[name] = from_pairs(name, filter(str.strip, text.split(";")))
-        return given
 
-    def _shown(self) -> dict[str, Any]:
-        """The columns chosen, and those inferred."""
-        if (data := self.data) is None:
-            return self.columns
-        if data.arm_column is None:
-            return {"arm": WIDE, "value": data.value_columns} | self.columns
-        found = {"arm": data.arm_column, "count": data.count_column, "trials": data.trials_column}
-        if not data.ratings:
-            return found | {"value": data.value_columns[0]} | self.columns
-        scores = "; ".join(f"{name}={exact(score)}" for name, score in data.ratings.items())
-        return found | {"ratings": scores} | self.columns
+def joined(files: Sequence[File]) -> Source:
+    """A browser gives no folders, so unlike files of one name are numbered."""
+    if len(files) == 1:
+        return Source(*files[0])
+    check_bytes(sum(len(content) for _, content in files), "The size of the files together")
+    named: dict[str, bytes] = {}
+    for name, content in files:
+        (stem, dot, extension), number = name.partition("."), 1
+        while named.setdefault(name, content) != content:
+            name = f"{stem} {(number := number + 1)}{dot}{extension}"
+    if len(named) == 1:
+        raise ReadError("That file is here already; add another, for the next arm.")
+    sizes = tuple((name, len(content)) for name, content in named.items())
+    return Source(f"{len(named)} files", b"".join(named.values()), sizes=sizes)
 
-    def answered(self, name: str, value: Any) -> "Source":
-        """The same content with one choice changed, still to be read."""
-        unread = replace(self, table=None, data=None, problem="", likeliest={})
-        if name == "columns":
-            return replace(unread, columns={"arm": WIDE} | value)
-        if name in _ROWS:
-            return replace(unread, rows={k: v for k, v in (self.rows | {name: value}).items() if v})
-        if name not in _COLUMNS:
-            return replace(unread, options=self.options | {name: value}, columns={})
-        # Inferred counts stay inferred, so that the reader still checks that they are counts.
-        kept = {k: v for k, v in self._shown().items() if k in ("arm", "value", *self.columns)}
-        if name == "arm":
-            kept = {} if WIDE in (value, kept.get("arm")) else kept
-            unread = replace(unread, rows={k: v for k, v in self.rows.items() if k != "exclude"})
-        elif name in ("value", "count", "trials"):
-            kept.pop("ratings", None)
-        elif name == "ratings" and value:
-            kept = {k: v for k, v in kept.items() if k == "arm" and v != WIDE}
-        kept = {k: v for k, v in kept.items() if v != value} | {
-            name.replace("values", "value"): value
-        }
-        return replace(unread, columns={k: v for k, v in kept.items() if v not in (None, "")})
 
-    def questions(self) -> dict[str, Question]:
-        """The choices that apply, by name. That of several columns is "values"."""
-        menus: dict[str, Any] = {
-            "header_row": _HEADER_ROWS,
-            "decimal": {"Point": ".", "Comma": ","},
-        }
-        if len(self.sheets) > 1:
-            menus["sheet"] = {sheet: sheet for sheet in self.sheets}
-        if not self.sheets:
-            menus["separator"] = _SEPARATORS
-        if not (self.sheets or self.pasted):
-            menus["encoding"] = _ENCODINGS
-        asked: dict[str, Question] = {
-            name: ({"Automatic": None} | menu, self.options.get(name))
-            for name, menu in menus.items()
-        }
-        if self.table is None:
-            return asked
-        names, chosen = menu(self.table.columns), (self._shown() | self.rows).get
-        asked["arm"] = {"Choose…": None, "(one column per arm)": WIDE} | names, chosen("arm")
-        asked |= {name: ({"(none)": None} | names, chosen(name)) for name in ("unit", "time")}
-        asked["missing"] = {"Skip": None, "Read as zero": "zero"}, chosen("missing")
-        asked["where"] = {}, chosen("where", "")
-        if chosen("unit"):
-            asked["per_unit"] = {"Sum": None, "Mean": "mean"}, chosen("per_unit")
-        if labels := sorted({*(self.data or ()), *chosen("exclude", ())}):
-            asked["exclude"] = {label: label for label in labels}, chosen("exclude", [])
-        if chosen("arm") == WIDE:
-            return asked | {"values": (names, set(chosen("value", self.table.value_columns)))}
-        asked |= {name: ({"(none)": None} | names, chosen(name)) for name in ("count", "trials")}
-        totals = {"Automatic": None, "Running": "running", "Separate": "separate"}
-        asked["totals"] = totals, chosen("totals")
-        asked["ratings"] = {}, chosen("ratings", "")
-        return asked | {"value": ({"Choose…": None} | names, chosen("value"))}
+def is_saved_by_us(content: bytes) -> bool:
+    """Whether it is a recipe, an analysis or another of our documents, and so no table."""
+    return bool(_JSON_OBJECT.match(content) and _OUR_FORMAT.search(content))
 
 
 @cache
 def example_source(name: str) -> Source:
     example = EXAMPLES[name]
     return Source(example.title, example.path.read_bytes(), example=example)
+
+
+def _of_arms(given: Recipe) -> dict:
+    return {name: value for name, value in given.options.items() if name not in OF_THE_FORMAT}
+
+
+def _fits(recipe: Recipe, table: Table) -> bool:
+    return {*map(folded, recipe.columns)} <= {*map(folded, table.columns)}

@@ -1,6 +1,6 @@
 """The view itself: read, analyse, show."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,34 +11,36 @@ from explorer import checks
 from explorer.bounds import kernels_ready
 from explorer.data.analysis import Analysis, MeanAnalysis
 from explorer.data.analysis.result import table_of
-from explorer.data.errors import Caution
+from explorer.data.errors import Caution, counted, quoted
 from explorer.data.examples import EXAMPLES
 from explorer.data.export import to_csv_text
-from explorer.errors import InputError, Message
+from explorer.data.reading import ArmData, Recipe
+from explorer.data.recipe import OPTIONS
+from explorer.errors import Answer, InputError, Message
 from explorer.plots.figures import one_mean
 from explorer.plots.figures import your_data as plots
 from explorer.scenarios.from_data import as_scenario
 from explorer.scenarios.scenario import Scenario
 from explorer.shortening import short_name
 from explorer.ui.base import View
-from explorer.ui.blocks import Action, Box, Details, Note, formulas, grid, stack
-from explorer.ui.controls import Binding, Checkboxes, Control, Select, TextField, bind
+from explorer.ui.blocks import Action, Details, Note, formulas, grid, stack
+from explorer.ui.controls import bind
 from explorer.ui.links import lost_upload_note
 from explorer.ui.report import report_html
 from explorer.ui.tasks import HEAVY, QUICK
+from explorer.ui.views.your_data.answers import Buttons, besides, question_blocks
 from explorer.ui.views.your_data.kept import KeptSettings
+from explorer.ui.views.your_data.menus import ReaderMenus
 from explorer.ui.views.your_data.parts import CellTable, FilePicker, VerdictBanner
-from explorer.ui.views.your_data.remedies import remedies
 from explorer.ui.views.your_data.settings import FIELDS, OF_THE_DATA, Assumptions, AssumptionsForm
-from explorer.ui.views.your_data.source import TYPED, Question, Source, example_source
-from explorer.ui.words import READER_LABELS, on_page
+from explorer.ui.views.your_data.source import File, Source, example_source
+from explorer.ui.words import on_page
 
 # Past these, work takes more than a second or so and joins the server's queue.
 _LARGE_BYTES, _LARGE_VALUES = 3_000_000, 400_000
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 6, 40
-_OF_VALUES = ("columns", "value", "values", "trials", "ratings")
-_RESCALING = (*_OF_VALUES, "totals", "arm", "unit", "per_unit", "sheet", "decimal")
-_MENUS = READER_LABELS | {"values": READER_LABELS["value"]}
+# After a change to any other option, a B or limits that were typed may be for other values.
+_KEEP_THE_SCALE = ("time", "date_order", "ignore", "exclude", "where", "drop_duplicates", "missing")
 _NO_VERDICT = (
     "Your data gave no verdict. These views take each arm's values as its whole distribution, so "
     "their best arm need not be the real one."
@@ -87,19 +89,18 @@ class YourData(View):
 
     def build(self) -> Any:
         self._tails: dict[str, plots.Tail] = {}
-        self._questions: dict[str, Question] = {}
         self._set_aside = Assumptions()  # the user's settings, while an example is on show
         self._notes_on_arms: list[str] = []  # what `use_as_arms` last said
         self._empty: set[str] = set()  # the plots that the last analysis did not have
         self._lane, self._doing = self.latest(self._fail), ""
         self.problem, self.skipped = Note(tone="error"), Note(tone="warning")
-        self.picker = FilePicker(self.open, self.problem.show, self._status)
-        self.choices = {name: self._menu(name) for name in _MENUS}
-        self.choices["exclude"] = self.choices.pop("exclude")  # last, as it takes a whole row
-        self.preview, self.remarks = CellTable(), Note()
-        menus = Box("row data-choices", *self.choices.values())
-        self.details = Details("", lambda: [menus, self.preview, self.remarks])
-        self.form = AssumptionsForm(bind(self.param.assumed), self._labels)
+        self.picker = FilePicker(
+            self.open, self.follow_recipe, self._change_files, self.problem.show, self._status
+        )
+        self.menus, self.preview, self.remarks = ReaderMenus(self._choose), CellTable(), Note()
+        self.details = Details("", lambda: [self.menus, self.preview, self.remarks])
+        self.reuse, self.how = Note(tone="info"), Note()
+        self.form = AssumptionsForm(bind(self.param.assumed), self._data)
         self.kept = KeptSettings(
             lambda names: setattr(self, "assumed", self.assumed.without(names))
         )
@@ -116,9 +117,9 @@ class YourData(View):
         self.of_one_mean = grid(*map(self.chart, (one_mean.EVIDENCE, one_mean.OVER_TIME)))
         self.of_arms = grid(self.means, self.evidence), grid(self.tails, self.table)
         self.formulas = formulas(_EQUATIONS, _SYMBOLS), formulas(_MEAN_EQUATIONS, _MEAN_SYMBOLS)
-        self.remedy, self.findings, self.premises = Note(tone="info"), Note(), Note()
+        self.plan, self.findings, self.premises = Note(tone="info"), Note(), Note()
         self.results = stack(
-            *(self.verdict, self.caveat, self.skipped, self.remedy),
+            *(self.verdict, self.skipped, self.caveat, self.plan),
             *(self.compared, self.over_time, self.of_arms[0], self.of_one_mean),
             *(self.findings, self.advice, self.about, self.of_arms[1]),
             Details("Assumptions", lambda: [self.premises]),
@@ -127,8 +128,9 @@ class YourData(View):
         self.follow(self._show_reading, self.param.reading)
         self.follow(self._show_kept, self.param.reading, self.param.assumed)
         self.follow(self._analyse, self.param.reading, self.param.assumed)
-        self.follow(self._show_analysis, "look", self.param.analysis, self.param.assumed)
-        top = self.picker, self.details, self.form, self.kept, self.problem
+        shown = self.param.reading, self.param.analysis, self.param.assumed
+        self.follow(self._show_analysis, "look", *shown)
+        top = self.reuse, self.picker, self.details, self.form, self.kept, self.problem, self.how
         return stack(*top, self.results, *self.formulas)
 
     def open(self, source: Source) -> None:
@@ -142,30 +144,46 @@ class YourData(View):
             waiting = {name: getattr(self._set_aside, name) for name in OF_THE_DATA}
             assumed = Assumptions(**waiting | given.changes(_usual(self.source)))
             source = replace(source, kept=assumed)
+            if self.reading and not source.given.options:
+                source = _after(self.reading, source)
         stale = (*self._notes_on_arms, lost_upload_note())
         self.state.notes = [note for note in self.state.notes if note not in stale]
         self.form.forget_refusals()
         self.param.update(source=source, assumed=assumed)
 
-    def answer(self, name: str, value: Any) -> None:
-        """Read the same content with one of the reader's options changed."""
-        if self.reading is not None:
-            source, assumed = self.reading.answered(name, value), self._given()
-            if name in _RESCALING:
-                source = replace(source, kept=Assumptions(**assumed.changes(_usual(source))))
-            self.param.update(source=source, assumed=assumed)
+    def answer(self, answer: Answer) -> None:
+        """The reader's options go to the reading, and the others to the settings."""
+        of_reader = {name: value for name, value in answer.changes.items() if name in OPTIONS}
+        for name in answer.changes.keys() - of_reader:
+            self.form.enter(name, answer.changes[name])
+        if of_reader:
+            given = self.reading.given.changed(**of_reader)
+            if isinstance(of_reader.get("value"), list) and "arm" not in of_reader:
+                given = replace(given, arm=None)  # each of those columns is an arm
+            self.details.open = False
+            self._choose(given)
+
+    def follow_recipe(self, name: str, recipe: Recipe) -> None:
+        """Read the user's file as this recipe says, and the next ones too."""
+        source, self.details.open = self.source, False
+        if source and source.name and not source.example:
+            self._reread(replace(source.choosing(recipe, f"from {quoted(name)}"), offered=None))
+        else:
+            self.open(Source(given=recipe, follows=f"from {quoted(name)}"))
 
     def enlarge(self, *titles: str) -> None:
         super().enlarge(*titles)
         self._hide_empty_cards()
 
     def export(self, kind: str) -> str:
-        """The results as "csv", "json" or "html"; empty while there are none."""
+        """The results as "csv", "json" or "html", or their "recipe"; empty while there are none."""
         if self.analysis is None:
             return ""
         if kind == "csv":
             return to_csv_text(self.analysis.to_frame())
         data, example = self.reading.data, self.reading.example
+        if kind == "recipe":
+            return data.recipe.to_json()
         remarks = [example.dependence] if example else []
         if kind == "html":
             title = self.reading.name
@@ -222,25 +240,25 @@ class YourData(View):
         with param.parameterized.discard_events(self):
             self.source = self.reading = self.analysis = None
 
-    def _menu(self, name: str) -> Control:
-        chosen = Binding(lambda: self._questions[name][1], partial(self.answer, name))
-        label = _MENUS[name]
-        if name in TYPED:
-            field = TextField(label, chosen, width=13, grow=True)
-            field.placeholder = TYPED[name]
-            return field
-        kind = Checkboxes if name in ("values", "exclude") else Select
-        return kind(label, chosen, lambda: self._questions.get(name, [{}])[0], grow=True)
+    def _choose(self, given: Recipe, follows: str | None = None) -> None:
+        self._reread(self.reading.choosing(given, follows))
 
-    def _labels(self) -> Iterable[str]:
-        return (self.reading and self.reading.data) or ()
+    def _reread(self, source: Source) -> None:
+        old, assumed = self.source.given, self._given()
+        changed = (k for k in OPTIONS if getattr(old, k) != getattr(source.given, k))
+        if not set(changed).issubset(_KEEP_THE_SCALE):
+            source = replace(source, kept=Assumptions(**assumed.changes(_usual(source))))
+        self.param.update(source=source, assumed=assumed)
+
+    def _change_files(self, files: Sequence[File]) -> None:
+        self.open(self.reading.with_files(files))
+
+    def _data(self) -> ArmData | None:
+        return self.reading and self.reading.data
 
     def _given(self) -> Assumptions:
         """A comparison hides the level, which would then let one that loses an arm pass."""
-        return self.assumed.without(["level"]) if len(list(self._labels())) > 1 else self.assumed
-
-    def _remedies(self, messages: Iterable[str | None]) -> list[Action]:
-        return remedies(messages, self.reading, self.answer, self.form.enter)
+        return self.assumed.without(["level"]) if len(self._data() or ()) > 1 else self.assumed
 
     def _start(self, doing: str, compute: Callable[[], Any], apply: Callable[[Any], Any]) -> None:
         data, size = self.reading.data, len(self.reading.content)
@@ -268,42 +286,75 @@ class YourData(View):
         self.problem.show("")
         if source is None or old is None or old.content is not source.content:
             self.details.open = False
-        elif old.options == source.options:
+        elif source.loads_like(old):
             source = replace(source, table=old.table)
         self.reading, self.form.centre = source, None
-        if source is not None:
+        if source and source.name:
             self._start(f"Reading {source.name}…", source.read, partial(setattr, self, "reading"))
 
     def _show_reading(self) -> None:
-        source = self.reading or Source("", b"")
-        data, example = source.data, source.example
-        self.picker.compact = self.details.visible = self.reading is not None
-        self.form.visible = data is not None
-        self.details.title = (
-            f"{source.name}: {data.description if data else ''} Preview and columns"
-        )
-        self._questions, self.preview.rows = source.questions(), _preview(source)
-        for name, menu in self.choices.items():
-            menu.visible = name in self._questions
-        notes = data.notes if data else []
-        cautions = [note for note in notes if isinstance(note, Caution)]
-        self.skipped.show(
-            " ".join(map(on_page, cautions)), None, *self._remedies(cautions) if data else ()
-        )
-        self.remarks.show(" ".join(map(on_page, notes)))
+        self.picker.source = source = self.reading or Source()
+        table, example, problem = source.table, source.example, source.problem
+        self.details.visible, self.form.visible = bool(source.name), source.data is not None
+        size = f", {counted(table.rows, 'row')}" if table else ""
+        self.details.title = f"{source.name}{size}: Preview and columns"
+        self.menus.show(source)
+        self.preview.rows = _preview(source)
+        self.remarks.show(_lines(source.data.account if source.data else ()))
         self.about.show(
             f"{example.description} {example.credit} {example.licence}." if example else ""
         )
-        if source.problem:
-            self.details.open = True
-            self.problem.show(source.problem, None, *self._remedies([source.problem]))
+        self.reuse.show("")
+        if source.follows:
+            use = "is in use" if source.name else "will read the file that you bring"
+            words = f"The recipe {source.follows} {use}. It holds no settings, such as “Best arm”."
+            self.reuse.show(words, None, ("Drop the recipe", partial(self._choose, Recipe(), "")))
+        elif source.offered and (source.data or problem):
+            name, reuse = quoted(source.offered[0]), partial(self.follow_recipe, *source.offered)
+            words = f"The choices that you made for {name} fit this table too."
+            self.reuse.show(words, None, ("Read it the same way", reuse))
+        if problem:
+            self.details.open = self.details.open or not source.offered
+            buttons = Buttons(self.answer).of(problem.answers)
+            self.problem.show(problem.message, None, *buttons, self._undo())
+
+    def _undo(self) -> Action:
+        earlier = self.reading.earlier
+        return "Undo", earlier and partial(self._reread, earlier)
+
+    def _show_words(self, found: Analysis | MeanAnalysis | None) -> None:
+        """Each answer gets its button at the first place that offers it."""
+        data, buttons, banner = self._data(), Buttons(self.answer), self.verdict
+        notes, asked = data.notes if data else [], found.questions if found else ()
+        summary = besides(asked, found.summary if found else ())
+        answer = found.verdict if isinstance(found, Analysis) else found
+        banner.headline = on_page(answer.headline) if answer else _WEIGHING
+        banner.sentences = list(map(on_page, summary))
+        banner.children = [*question_blocks(asked, answer.headline if answer else "", buttons)]
+        if offers := buttons.within(summary):
+            banner.children.insert(0, block := Note())
+            block.show(" ", None, *offers)
+        cautions = [note for note in notes if isinstance(note, Caution)]
+        self.skipped.show(_lines(cautions), None, *buttons.within(cautions))
+        example, steps = found and self.reading.example, getattr(found, "next_step", ())
+        doubts = [*found.warnings, found.caveat, example and example.dependence] if found else []
+        details = [*found.details, *steps] if found else []
+        for note, messages in (self.caveat, doubts), (self.findings, details):
+            note.show(_lines(said := besides(asked, messages)), None, *buttons.within(said))
+        self.how.show("")
+        if data and data.recipe:
+            self.how.show(data.recipe.description, None, *buttons.within(notes), self._undo())
+        self.plan.show(planned.sentence if (planned := getattr(found, "planned", None)) else "")
+        self.premises.show(_lines(found.assumptions if found else ()))
+        adopt = partial(setattr, self, "assumed", replace(self.assumed, B=None, centre=None))
+        self.advice.show((found and found.advice) or "", None, ("Use the suggestion", adopt))
 
     def _show_kept(self) -> None:
         kept = self.reading.kept if self.reading else self.assumed
-        self.kept.compare(self.assumed, kept, list(self._labels()))
+        self.kept.compare(self.assumed, kept, self._data())
 
     def _analyse(self) -> None:
-        data, assumed = self.reading and self.reading.data, self.assumed
+        data, assumed = self._data(), self.assumed
         self.analysis, self.results.visible = None, data is not None
 
         def compute() -> tuple[Analysis | MeanAnalysis, dict[str, plots.Tail]]:
@@ -320,36 +371,22 @@ class YourData(View):
     def _show_analysis(self) -> None:
         found, banner = self.analysis, self.verdict
         self.form.show(found)
-        banner.has_arms = (
-            len(list(self._labels())) != 1 if found is None else isinstance(found, Analysis)
-        )
+        self._show_words(found)
+        banner.has_arms = len(self._data() or ()) != 1
         for part in (*self.of_arms, self.formulas[0]):
             part.visible = banner.has_arms
         self.of_one_mean.visible = self.formulas[1].visible = not banner.has_arms
         if not banner.has_arms:
             self.compared.visible = self.over_time.visible = False
         if found is None:
-            banner.headline, banner.sentences, banner.tone = _WEIGHING, [], "info"
-            self.table.rows = []
-            for note in (self.caveat, self.remedy, self.findings, self.advice, self.premises):
-                note.show("")
+            banner.tone, self.table.rows = "info", []
             for chart in self.charts:
                 chart.wait(_WEIGHING)
             return
-        example, banner.sentences = self.reading.example, list(map(on_page, found.summary))
         self.table.rows = table_of(found)
-        doubts = [*found.warnings, found.caveat, example and example.dependence]
-        self.caveat.show(_lines(doubts))
-        details = [*found.details, *(found.next_step if banner.has_arms else ())]
-        self.findings.show(_lines(details), None, *self._remedies(details))
-        self.premises.show(_lines(found.assumptions))
-        offers = self._remedies([*found.summary, *found.warnings, *self.reading.data.notes])
-        offers = [offer for offer in offers if offer[0] not in self.skipped.actions]
-        plan = found.planned.sentence if banner.has_arms and found.planned else ""
-        self.remedy.show(plan or "You can read the data another way:" * bool(offers), None, *offers)
-        adopt = partial(setattr, self, "assumed", replace(self.assumed, B=None, centre=None))
-        self.advice.show(found.advice or "", None, ("Use the suggestion", adopt))
         (self._show_arms if banner.has_arms else self._show_one_mean)(found)
+        if any(question.reason in banner.headline for question in found.questions):
+            banner.tone = "warning"
         self._empty = {chart.name for chart in self.charts if chart.plot is None}
         self._hide_empty_cards()
 
@@ -360,7 +397,6 @@ class YourData(View):
                 chart.visible = chart.name not in self._empty
 
     def _show_one_mean(self, found: MeanAnalysis) -> None:
-        self.verdict.headline = on_page(found.headline)
         self.verdict.tone = "error" if found.void else "success" if found.side else "info"
         drawn = one_mean.every_plot(found, self.state.look)
         tables = {one_mean.EVIDENCE: found.evidence, one_mean.OVER_TIME: found.timeline}
@@ -374,7 +410,6 @@ class YourData(View):
 
     def _show_arms(self, found: Analysis) -> None:
         verdict, look = found.verdict, self.state.look
-        self.verdict.headline = on_page(verdict.headline)
         self.verdict.tone = "error" if verdict.void else "success" if verdict.stopped else "info"
         drawn = plots.every_plot(found, self._tails, look)
         for chart in self.charts:
@@ -394,6 +429,15 @@ class YourData(View):
 
 def _usual(source: Source | None) -> Assumptions:
     return Assumptions(minimise=bool(source and source.example and source.example.minimise))
+
+
+def _after(last: Source, source: Source) -> Source:
+    """A recipe in use reads the next file too. Choices that were made by hand are only offered."""
+    if last.follows:
+        return replace(source, given=last.given, follows=last.follows)
+    if last.data and last.data.recipe and last.given.options and not last.example:
+        return replace(source, offered=(last.name, last.data.recipe))
+    return replace(source, offered=last.offered)
 
 
 def _lines(messages: Iterable[str | None]) -> str:
