@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
 from explorer.data.examples import EXAMPLES, Example
 from explorer.data.limits import check_bytes
@@ -71,7 +72,7 @@ class Source:
         if follows is None:
             same = (given.arm, given.value_columns) == (self.given.arm, self.given.value_columns)
             follows = self.follows if same else ""
-        return replace(self.unread, given=given, follows=follows, earlier=self.unread)
+        return replace(self.unread, given=given, follows=follows, earlier=self.unread, offered=None)
 
     def with_files(self, files: Sequence[File]) -> "Source":
         """Other files under the same choices. A lone file has no column that names the files."""
@@ -145,7 +146,7 @@ def example_source(name: str) -> Source:
     return Source(example.title, example.path.read_bytes(), example=example)
 
 
-def _of_arms(given: Recipe) -> dict:
+def _of_arms(given: Recipe) -> dict[str, Any]:
     return {name: value for name, value in given.options.items() if name not in OF_THE_FORMAT}
 
 

@@ -45,6 +45,7 @@ _NO_VERDICT = (
     "Your data gave no verdict. These views take each arm's values as its whole distribution, so "
     "their best arm need not be the real one."
 )
+_NO_SETTINGS = "It says how to read the table, and holds no settings such as “Best arm”."
 _WEIGHING = "Weighing the evidence…"
 
 _EQUATIONS = [
@@ -167,9 +168,9 @@ class YourData(View):
         """Read the user's file as this recipe says, and the next ones too."""
         source, self.details.open = self.source, False
         if source and source.name and not source.example:
-            self._reread(replace(source.choosing(recipe, f"from {quoted(name)}"), offered=None))
+            self._reread(source.choosing(recipe, name))
         else:
-            self.open(Source(given=recipe, follows=f"from {quoted(name)}"))
+            self.open(Source(given=recipe, follows=name))
 
     def enlarge(self, *titles: str) -> None:
         super().enlarge(*titles)
@@ -307,7 +308,7 @@ class YourData(View):
         self.reuse.show("")
         if source.follows:
             use = "is in use" if source.name else "will read the file that you bring"
-            words = f"The recipe {source.follows} {use}. It holds no settings, such as “Best arm”."
+            words = f"The recipe from {quoted(source.follows)} {use}. {_NO_SETTINGS}"
             self.reuse.show(words, None, ("Drop the recipe", partial(self._choose, Recipe(), "")))
         elif source.offered and (source.data or problem):
             name, reuse = quoted(source.offered[0]), partial(self.follow_recipe, *source.offered)
