@@ -404,7 +404,7 @@ def test_a_question_stands_once_at_the_verdict_and_its_answer_can_be_undone():
     assert "Ignored, as asked: 110 rows are identical" in view.skipped.text
     assert view.menus.fields["ignore"].props()["chosen"] == ["user_id"]
     press(view, "Undo")
-    assert (view.analysis.questions, "Undo" in buttons(view)) == ((question,), False)
+    assert (view.analysis.questions, list(buttons(view))) == ((question,), list(block.actions))
     press(view, "Count identical rows once")
     assert view.analysis.verdict.means == pytest.approx({"A": 9.29, "B": 10.29}, abs=0.01)
     assert view.how.text.endswith("Identical rows count once.")
@@ -461,13 +461,13 @@ def test_the_next_file_is_read_the_same_way():
         assert (view.analysis.verdict.means, "is in use" in view.reuse.text) == (means, True)
     bring(view, CLEAR)
     assert "No single column is named" in view.problem.text
-    assert (press(view, "Drop the recipe").analysis.verdict.best, view.reuse.text) == ("A", "")
+    assert (press(view, "Stop using it").analysis.verdict.best, view.reuse.text) == ("A", "")
     send(view, table, ("bad.json", recipe[1].replace(b'"version": 1', b'"version": 9')))
     assert ("version 9" in view.problem.text, view.analysis.verdict.best) == (True, "A")
 
     assert send(last, table).analysis is None
     assert press(last, "Read it the same way").analysis.verdict.means == means
-    press(last, "Drop the recipe", "Use '")
+    press(last, "Stop using it", "Use '")
     bring(last, CLEAR)
     assert last.reuse.text == ""  # it does not fit
 
@@ -584,6 +584,39 @@ def test_pasted_labels_stay_text_in_a_browser(visit, tmp_path):
     page.locator(".plot > svg text", has_text="<img src=x").first.wait_for()
     assert f"'{HOSTILE[0]}' is best" in page.locator("h1").inner_text()
     assert page.evaluate("[window.hacked, document.images.length]") == [None, 0]
+
+
+def test_files_and_a_recipe_are_brought_one_at_a_time_in_a_browser(visit, tmp_path):
+    v = visit("tab=your_data&your_data.minimise=true")
+    for name, start in ("old", 50), ("new", 30), ("newer", 10):
+        (path := tmp_path / f"{name}.csv").write_text(
+            "cost\n" + "".join(f"{start + i % 7}\n" for i in range(300))
+        )
+        with v.page.expect_file_chooser() as chooser:
+            v.press("Choose a file" if name == "old" else "Add a file as an arm")
+        chooser.value.set_files(path)
+        v.see("The mean of 'cost'" if name == "old" else f"'{name}' is best")
+    v.press("Remove newer.csv")
+    v.see("'new' is best")
+
+    upload(v, FAULTS / "failed_requests.csv")
+    v.press("Use 'elapsed' by 'label'")
+    v.press("Keep the rows where 'success' is 'true'")
+    v.see("'steady' is best")
+    with v.page.expect_download() as event:
+        v.page.get_by_label("Download the recipe").click()
+    v.press("Undo my last choice")
+    v.see("No winner can be named")
+    v.page.locator(".data-verdict").evaluate(
+        """(target, text) => {
+          const dataTransfer = new DataTransfer()
+          dataTransfer.items.add(new File([text], "saved.json"))
+          target.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, composed: true}))
+        }""",
+        event.value.path().read_text(),
+    )
+    v.see("The recipe from 'saved.json' is in use")
+    v.see("'steady' is best")
 
 
 def test_a_single_column_is_compared_with_a_level(visit, tmp_path):

@@ -1,6 +1,8 @@
 """Finding a named column, and asking for a choice of columns with the likeliest one ready."""
 
+from collections import Counter
 from difflib import get_close_matches
+from itertools import product
 from typing import Any
 
 from explorer.data.errors import ColumnChoiceError, ReadError, SheetOrColumnError, listed, quoted
@@ -108,8 +110,8 @@ def _likeliest_arm(grid: Grid, taken: list[Column | None]) -> Column | None:
         c for c in texts if c.name == "command" or any(map(names.suggests_control, c.present))
     ]
     groups = (named, [grid.labels] if grid.labels else [], likely_arm_columns(grid), texts)
-    for group in groups:
-        if free := [column for column in group if column not in taken]:
+    for must_vary, group in product((True, False), groups):
+        if free := [c for c in group if c not in taken and (c.varies or not must_vary)]:
             return max(without_users(free) or free, key=_promise_as_arm)
     return None
 
@@ -119,7 +121,9 @@ def _promise_as_arm(column: Column) -> tuple[bool, ...]:
     has_name = any(map(names.suggests_arm, names.words(column.name).split()))
     few = 1 < column.variety[0] <= 10
     is_plain = holds_labels(column) and not column.is_yes_no
-    return column.varies, has_control, has_name, is_plain, few
+    shares = Counter(column.present).values() or [0]
+    is_even = few and max(shares) < 2 * min(shares)  # as a test's arms usually are
+    return column.varies, has_control, has_name, is_plain, few, is_even
 
 
 def _promise(column: Column) -> tuple[int, ...]:

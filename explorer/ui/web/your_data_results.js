@@ -17,7 +17,7 @@ KINDS.dataCells = () => {
 KINDS.dataVerdict = (part) => {
   const heading = set(make("h2"), { ariaLive: "polite" })
   const [before, after, slot] = [make("p"), make("p"), make("div", "data-questions")]
-  const use = button("Use as arms", () => part.send("use"), "primary")
+  const use = button("Use as arms", () => part.send("use"))
   use.title = "Make these data the arms of every other tab"
   const saves = [
     ["html", "Report", "the results as a report"],
@@ -28,7 +28,7 @@ KINDS.dataVerdict = (part) => {
     set(button(`↓ ${name}`, () => part.download("save", kind)), { ariaLabel: `Download ${what}`, title: `Download ${what}` }))
   const el = make("div", "", before, make("header", "", heading, make("div", "data-ways", ...saves, use)), after, slot)
   const update = ({ headline, sentences, tone, has_arms: hasArms }) => {
-    set(use, { hidden: !hasArms })
+    set(use, { hidden: !hasArms, className: tone === "warning" ? "" : "primary" })
     set(el, { className: `data-verdict ${tone}` })
     set(heading, { textContent: headline })
     const at = sentences.indexOf(headline)

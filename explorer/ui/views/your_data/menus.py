@@ -10,14 +10,13 @@ from explorer.errors import Message, Setting
 from explorer.formatting import exact
 from explorer.ui.blocks import Box
 from explorer.ui.controls import Binding, Button, Checkbox, Checkboxes, Control, Select, TextField
-from explorer.ui.views.your_data.source import Source
+from explorer.ui.views.your_data.source import LAYOUT, Source
 from explorer.ui.words import menu
 
 WIDE: Any = ()  # in place of an arm column: there is one column per arm
 
 _USUAL = ("sheet", "arm", "value", "unit", "paired", "time")  # the others show once they are used
 _NEEDS = {"per_unit": "unit", "successes": "trials"}
-_LAYOUT = ("arm", "value", "count", "trials", "ratings")
 
 
 class ReaderMenus(Box):
@@ -121,7 +120,7 @@ class ReaderMenus(Box):
         given = self._source.given
         if OPTIONS[name].takes == "pair":
             value = from_pairs(name, filter(str.strip, value.split(";")))
-        if name in _LAYOUT:
+        if name in LAYOUT:
             self._choose(self._laid_out(name, value))
         else:
             self._choose(replace(given, **{name: (value or None) if name == "sheet" else value}))

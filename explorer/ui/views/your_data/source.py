@@ -16,6 +16,7 @@ from explorer.data.tables.cells import folded
 from explorer.ui.views.your_data.settings import Assumptions
 
 File = tuple[str, bytes]  # its name and its content
+LAYOUT = ("arm", "value", "count", "trials", "ratings")  # the options that say what a row is
 
 _JSON_OBJECT = re.compile(rb"(?:\xef\xbb\xbf)?\s*\{")
 _OUR_FORMAT = re.compile(rb'"format"\s*:\s*"klinf-explorer ')
@@ -70,8 +71,7 @@ class Source:
     def choosing(self, given: Recipe, follows: str | None = None) -> "Source":
         """The same content with other choices. Other columns end the following of a recipe."""
         if follows is None:
-            same = (given.arm, given.value_columns) == (self.given.arm, self.given.value_columns)
-            follows = self.follows if same else ""
+            follows = self.follows if _agree(given, self.given, LAYOUT) else ""
         return replace(self.unread, given=given, follows=follows, earlier=self.unread, offered=None)
 
     def with_files(self, files: Sequence[File]) -> "Source":
@@ -82,8 +82,8 @@ class Source:
         return replace(joined(files), given=given, follows=self.follows)
 
     def loads_like(self, other: "Source") -> bool:
-        same = (getattr(self.given, k) == getattr(other.given, k) for k in OF_THE_FORMAT)
-        return self.content is other.content and self.follows == other.follows and all(same)
+        is_same = self.content is other.content and self.follows == other.follows
+        return is_same and _agree(self.given, other.given, OF_THE_FORMAT)
 
     def read(self) -> "Source":
         table, given, data, problem = self.table, self.given, None, None
@@ -148,6 +148,10 @@ def example_source(name: str) -> Source:
 
 def _of_arms(given: Recipe) -> dict[str, Any]:
     return {name: value for name, value in given.options.items() if name not in OF_THE_FORMAT}
+
+
+def _agree(one: Recipe, other: Recipe, names: Sequence[str]) -> bool:
+    return all(getattr(one, name) == getattr(other, name) for name in names)
 
 
 def _fits(recipe: Recipe, table: Table) -> bool:

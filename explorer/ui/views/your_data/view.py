@@ -10,6 +10,7 @@ import param
 from explorer import checks
 from explorer.bounds import kernels_ready
 from explorer.data.analysis import Analysis, MeanAnalysis
+from explorer.data.analysis.offers import Offer
 from explorer.data.analysis.result import table_of
 from explorer.data.errors import Caution, counted, quoted
 from explorer.data.examples import EXAMPLES
@@ -29,6 +30,7 @@ from explorer.ui.links import lost_upload_note
 from explorer.ui.report import report_html
 from explorer.ui.tasks import HEAVY, QUICK
 from explorer.ui.views.your_data.answers import Buttons, besides, question_blocks
+from explorer.ui.views.your_data.equations import EQUATIONS, MEAN_EQUATIONS, MEAN_SYMBOLS, SYMBOLS
 from explorer.ui.views.your_data.kept import KeptSettings
 from explorer.ui.views.your_data.menus import ReaderMenus
 from explorer.ui.views.your_data.parts import CellTable, FilePicker, VerdictBanner
@@ -47,35 +49,6 @@ _NO_VERDICT = (
 )
 _NO_SETTINGS = "It says how to read the table, and holds no settings such as “Best arm”."
 _WEIGHING = "Weighing the evidence…"
-
-_EQUATIONS = [
-    r"\mathbb{E}\,|X - c|^{1+\varepsilon} \le B \quad\text{for every arm}",
-    r"\text{name } b \text{ once}\quad \min_{j \ne b}\ \min_x\ \log W_{b,j}(x,\ x + \tau)"
-    r" \ \ge\ \log\frac{K - 1}{\delta}",
-]
-_SYMBOLS = {
-    "B": r"the moment bound. With \(\varepsilon = 1\), it is at least each arm's variance plus the "
-    "squared distance of its mean from the centre",
-    r"c,\ \varepsilon": r"the centre, best near the values, and the order: lower \(\varepsilon\) "
-    "allows heavier tails",
-    "W_{b,j}": "the winnings from betting that the leader's mean is above the first argument and "
-    "the rival's below the second. This mixture rule is not in the paper",
-    r"\tau": "the tolerance: a gap too small to matter",
-    r"K,\ \delta": "the number of arms, and the risk of a wrong verdict",
-}
-_MEAN_EQUATIONS = [
-    r"\mathbb{E}\,|X - c|^{1+\varepsilon} \le B",
-    r"\text{rule out the mean } x \text{ once}\quad \max(L(x),\ U(x))"
-    r" \ \ge\ \frac{2}{\delta}",
-]
-_MEAN_SYMBOLS = {
-    "B": r"the moment bound. With \(\varepsilon = 1\), it is at least the variance plus the "
-    "squared distance of the mean from the centre",
-    r"c,\ \varepsilon": _SYMBOLS[r"c,\ \varepsilon"],
-    r"L,\ U": r"the winnings from betting that the mean is above \(x\), and that it is below. The "
-    "evidence is the logarithm of their average",
-    r"\delta": "the risk that the interval ever misses the mean",
-}
 
 
 class YourData(View):
@@ -117,7 +90,7 @@ class YourData(View):
         self.over_time = grid(*map(self.chart, ("Evidence over time", "Intervals over time")))
         self.of_one_mean = grid(*map(self.chart, (one_mean.EVIDENCE, one_mean.OVER_TIME)))
         self.of_arms = grid(self.means, self.evidence), grid(self.tails, self.table)
-        self.formulas = formulas(_EQUATIONS, _SYMBOLS), formulas(_MEAN_EQUATIONS, _MEAN_SYMBOLS)
+        self.formulas = formulas(EQUATIONS, SYMBOLS), formulas(MEAN_EQUATIONS, MEAN_SYMBOLS)
         self.plan, self.findings, self.premises = Note(tone="info"), Note(), Note()
         self.results = stack(
             *(self.verdict, self.skipped, self.caveat, self.plan),
@@ -131,7 +104,7 @@ class YourData(View):
         self.follow(self._analyse, self.param.reading, self.param.assumed)
         shown = self.param.reading, self.param.analysis, self.param.assumed
         self.follow(self._show_analysis, "look", *shown)
-        top = self.reuse, self.picker, self.details, self.form, self.kept, self.problem, self.how
+        top = self.picker, self.details, self.form, self.kept, self.reuse, self.problem, self.how
         return stack(*top, self.results, *self.formulas)
 
     def open(self, source: Source) -> None:
@@ -244,6 +217,10 @@ class YourData(View):
     def _choose(self, given: Recipe, follows: str | None = None) -> None:
         self._reread(self.reading.choosing(given, follows))
 
+    def _stop_following(self) -> None:
+        self.details.open = False
+        self._choose(Recipe(), follows="")
+
     def _reread(self, source: Source) -> None:
         old, assumed = self.source.given, self._given()
         changed = (k for k in OPTIONS if getattr(old, k) != getattr(source.given, k))
@@ -309,7 +286,7 @@ class YourData(View):
         if source.follows:
             use = "is in use" if source.name else "will read the file that you bring"
             words = f"The recipe from {quoted(source.follows)} {use}. {_NO_SETTINGS}"
-            self.reuse.show(words, None, ("Drop the recipe", partial(self._choose, Recipe(), "")))
+            self.reuse.show(words, None, ("Stop using it", self._stop_following))
         elif source.offered and (source.data or problem):
             name, reuse = quoted(source.offered[0]), partial(self.follow_recipe, *source.offered)
             words = f"The choices that you made for {name} fit this table too."
@@ -321,7 +298,7 @@ class YourData(View):
 
     def _undo(self) -> Action:
         earlier = self.reading.earlier
-        return "Undo", earlier and partial(self._reread, earlier)
+        return "Undo my last choice", earlier and partial(self._reread, earlier)
 
     def _show_words(self, found: Analysis | MeanAnalysis | None) -> None:
         """Each answer gets its button at the first place that offers it."""
@@ -331,10 +308,16 @@ class YourData(View):
         answer = found.verdict if isinstance(found, Analysis) else found
         banner.headline = on_page(answer.headline) if answer else _WEIGHING
         banner.sentences = list(map(on_page, summary))
-        banner.children = [*question_blocks(asked, answer.headline if answer else "", buttons)]
+        is_withheld = bool(answer and answer.doubt and asked and asked[0].reason in answer.headline)
+        shown = [each for each in asked if not (is_withheld and isinstance(each, Offer))]
+        banner.children = [*question_blocks(shown, answer.headline if answer else "", buttons)]
         if offers := buttons.within(summary):
             banner.children.insert(0, block := Note())
             block.show(" ", None, *offers)
+        is_settled = getattr(answer, "stopped", None) or getattr(answer, "side", None)
+        banner.tone = "warning" if is_withheld else "success" if is_settled else "info"
+        if answer and answer.void:
+            banner.tone = "error"
         cautions = [note for note in notes if isinstance(note, Caution)]
         self.skipped.show(_lines(cautions), None, *buttons.within(cautions))
         example, steps = found and self.reading.example, getattr(found, "next_step", ())
@@ -344,7 +327,10 @@ class YourData(View):
             note.show(_lines(said := besides(asked, messages)), None, *buttons.within(said))
         self.how.show("")
         if data and data.recipe:
-            self.how.show(data.recipe.description, None, *buttons.within(notes), self._undo())
+            # The analysis offers pairs itself, where they may help.
+            hints = [each for each in Message(*notes).answers if "paired" not in each.changes]
+            offers = buttons.of(hints) if found and not is_withheld else []
+            self.how.show(data.recipe.description, None, *offers, self._undo())
         self.plan.show(planned.sentence if (planned := getattr(found, "planned", None)) else "")
         self.premises.show(_lines(found.assumptions if found else ()))
         adopt = partial(setattr, self, "assumed", replace(self.assumed, B=None, centre=None))
@@ -380,14 +366,12 @@ class YourData(View):
         if not banner.has_arms:
             self.compared.visible = self.over_time.visible = False
         if found is None:
-            banner.tone, self.table.rows = "info", []
+            self.table.rows = []
             for chart in self.charts:
                 chart.wait(_WEIGHING)
             return
         self.table.rows = table_of(found)
         (self._show_arms if banner.has_arms else self._show_one_mean)(found)
-        if any(question.reason in banner.headline for question in found.questions):
-            banner.tone = "warning"
         self._empty = {chart.name for chart in self.charts if chart.plot is None}
         self._hide_empty_cards()
 
@@ -398,7 +382,6 @@ class YourData(View):
                 chart.visible = chart.name not in self._empty
 
     def _show_one_mean(self, found: MeanAnalysis) -> None:
-        self.verdict.tone = "error" if found.void else "success" if found.side else "info"
         drawn = one_mean.every_plot(found, self.state.look)
         tables = {one_mean.EVIDENCE: found.evidence, one_mean.OVER_TIME: found.timeline}
         settings = f"{self.reading.name}: {one_mean.conditions(found)} {self.caveat.text}"
@@ -411,7 +394,6 @@ class YourData(View):
 
     def _show_arms(self, found: Analysis) -> None:
         verdict, look = found.verdict, self.state.look
-        self.verdict.tone = "error" if verdict.void else "success" if verdict.stopped else "info"
         drawn = plots.every_plot(found, self._tails, look)
         for chart in self.charts:
             plot, sentence = drawn.get(chart.name, (None, "This plot is for a single column."))
