@@ -522,9 +522,9 @@ def test_from_upload_to_arms_in_a_browser(visit, tmp_path):
     visitor.see("huge.csv, at 101 MB, is over the limit of 100 MB")
 
     # Larger than one message to the server may be.
-    header, *rows = AMBIGUOUS.splitlines()
-    padded = "".join(f"{row},{'x' * 1000}\n" for row in rows) * 1100
-    (tmp_path / "large.csv").write_text(f"{header},remark\n{padded}")
+    draws = np.random.default_rng(0).integers(0, 9, (22_000, 2))
+    rows = (f"{'SN'[i % 2]},{a + 4 * (i % 2)},{b},{'x' * 1000}" for i, (a, b) in enumerate(draws))
+    (tmp_path / "large.csv").write_text("\n".join(["shop,sales,refunds,remark", *rows]))
     upload(visitor, tmp_path / "large.csv")
     visitor.choose("Arms", "shop")
     visitor.see("Several columns")

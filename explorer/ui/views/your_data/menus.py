@@ -123,7 +123,8 @@ class ReaderMenus(Box):
         if name in LAYOUT:
             self._choose(self._laid_out(name, value))
         else:
-            self._choose(replace(given, **{name: (value or None) if name == "sheet" else value}))
+            change: dict[str, Any] = {name: (value or None) if name == "sheet" else value}
+            self._choose(replace(given, **change))
 
     def _laid_out(self, name: str, value: Any) -> Recipe:
         """The arms and values on show stay. Inferred counts stay inferred, and so are checked."""

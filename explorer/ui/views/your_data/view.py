@@ -320,11 +320,12 @@ class YourData(View):
             banner.tone = "error"
         cautions = [note for note in notes if isinstance(note, Caution)]
         self.skipped.show(_lines(cautions), None, *buttons.within(cautions))
-        example, steps = found and self.reading.example, getattr(found, "next_step", ())
+        example, steps = self.reading and self.reading.example, getattr(found, "next_step", ())
         doubts = [*found.warnings, found.caveat, example and example.dependence] if found else []
         details = [*found.details, *steps] if found else []
         for note, messages in (self.caveat, doubts), (self.findings, details):
-            note.show(_lines(said := besides(asked, messages)), None, *buttons.within(said))
+            said = besides(asked, messages)
+            note.show(_lines(said), None, *buttons.within(said))
         self.how.show("")
         if data and data.recipe:
             # The analysis offers pairs itself, where they may help.
@@ -341,7 +342,7 @@ class YourData(View):
         self.kept.compare(self.assumed, kept, self._data())
 
     def _analyse(self) -> None:
-        data, assumed = self._data(), self.assumed
+        data, assumed = self.reading and self.reading.data, self.assumed
         self.analysis, self.results.visible = None, data is not None
 
         def compute() -> tuple[Analysis | MeanAnalysis, dict[str, plots.Tail]]:
