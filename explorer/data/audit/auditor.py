@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data.apply.extract import Reading
+from explorer.data.apply.ids import numbered
 from explorer.data.apply.merging import shared_note
 from explorer.data.arm_data import Repeats
 from explorer.data.audit import groups, scales, segments
@@ -96,9 +97,15 @@ def _on_column(
 
 
 def _has_no_groups(reading: Reading, column: Column) -> bool:
-    """A row's outcomes all share its cells. Only a lone column of words then names a group."""
+    """A row's outcomes all share its cells. Only a lone column of ids then names a group."""
     others = [c for c in reading.grid.columns if c not in reading.layout.columns]
-    return not column.repeats and (reading.layout.count is not None or others != [column])
+    is_rare = (3 if column.kind == "number" else 2) * column.variety[0] > column.variety[1]
+    is_lone = others == [column] and reading.layout.count is None
+    return is_rare and not (is_lone and (column.kind == "text" or _is_serial(column)))
+
+
+def _is_serial(column: Column) -> bool:
+    return column.numbers is not None and bool(np.ptp(column.numbers) < len(column))
 
 
 def _offer_pairs(rows: Rows, columns: list[Column], found: Audit) -> None:
@@ -129,14 +136,15 @@ def _explained(rows: Rows, column: Column) -> float | None:
     numbers = rows.numbers(column)
     if 2 * census.shared < census.ids or (numbers is not None and (numbers % 1 > 0).any()):
         return None
-    frame = pd.DataFrame({"id": ids, "arm": rows.arms, "residual": rows.residuals})[ids >= 0]
-    cells = frame.groupby(["id", "arm"])["residual"].agg(["size", "mean"])
-    if not is_once and (cells["size"].groupby("id").nunique() == 1).mean() < 0.8:
+    known = ids >= 0
+    cell, keys = numbered((ids * len(rows.labels) + rows.arms)[known])
+    sizes, items = np.bincount(cell), keys // len(rows.labels)
+    means, arms = np.bincount(cell, rows.residuals[known]) / sizes, np.bincount(items)
+    is_equal = sizes * arms[items] == np.bincount(items, sizes)[items]
+    if not is_once and is_equal.mean() < 0.8:
         return None
-    by_id = cells["mean"].groupby("id")
-    products = by_id.sum() ** 2 - (cells["mean"] ** 2).groupby("id").sum()
-    pairs = by_id.size() * (by_id.size() - 1)
-    return float(np.nan_to_num(products.sum() / pairs.sum() / np.mean(rows.residuals**2)))
+    products = np.sum(np.bincount(items, means) ** 2) - np.sum(means**2)
+    return float(np.nan_to_num(products / (arms @ (arms - 1)) / np.mean(rows.residuals**2)))
 
 
 def _sort_out(asked: list[Question], rows: Rows, recipe: Recipe, found: Audit) -> None:

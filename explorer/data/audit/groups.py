@@ -58,10 +58,12 @@ def are_groups(rows: Rows, column: Column) -> bool:
     sample = rows.sample
     if not Census.of(sample, column).keeps_to_arms(sample) or not sample.could_be_ids(column):
         return False
+    if _meet_by_chance(rows, column):
+        return False
     census = Census.of(rows, column)
     is_small = census.ids >= _MANY_GROUPS and census.rows <= _FEW_ROWS * census.ids
     are_users = is_small and census.rows - census.pairs >= max(_MATERIAL * census.rows, 5)
-    are_users = are_users and not holds_times(column) and _is_level(rows, column)
+    are_users = are_users and not holds_times(column) and not sample.has_hump(column)
     if len(rows.ranked) == 1:  # any column keeps to a single arm, so both signs are needed
         return are_users and _agreement(rows, column) > 2 * _ALIKE
     return are_users or _agreement(rows, column) > _ALIKE
@@ -110,13 +112,18 @@ def _agreement(rows: Rows, column: Column) -> float:
     return float(excess / np.sqrt(2 * freedom * (own**2 - fourths).sum()))
 
 
-def _is_level(rows: Rows, column: Column) -> bool:
-    """Ids are about equally common along their range, while a measurement has a hump."""
-    if (numbers := rows.numbers(column)) is None:
-        return True
-    frame = pd.DataFrame({"arm": rows.arms, "cell": numbers}).dropna()
-    quarters = np.ceil(4 * frame.groupby("arm")["cell"].rank(method="dense", pct=True))
-    return bool(quarters.value_counts(normalize=True).min() > 0.13)
+def _meet_by_chance(rows: Rows, column: Column) -> bool:
+    """Whether each arm has its own range of numbers, in which they repeat as random ones would."""
+    if (numbers := rows.numbers(column)) is None or holds_times(column):
+        return False
+    spans, different, expected = 0.0, 0, 0.0
+    for own, _ in rows.by_arm(numbers):
+        spans += (span := np.ptp(own) + 1)
+        different += len(pd.unique(own))
+        expected += -span * np.expm1(-len(own) / span)
+    is_apart = spans < 0.8 * len(rows.ranked) * (np.nanmax(numbers) - np.nanmin(numbers))
+    repeats, by_chance = rows.size - different, rows.size - expected
+    return bool(is_apart and 0.75 * expected < different < 0.6 * spans and repeats < 3 * by_chance + 5)
 
 
 def identical_rows(rows: Rows, columns: list[Column], has_means: bool = True) -> Question | None:

@@ -1,11 +1,11 @@
 """The outcomes that were read, with the other cells of their rows."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from explorer import formatting
 from explorer.data.apply.ids import ids_in, numbered
@@ -15,6 +15,7 @@ from explorer.data.tables.column import Column, Grid
 from explorer.data.tables.numbers import read_counts
 from explorer.data.tables.times import holds_times
 
+CLEAR = 2.5  # standard errors; the stopping rule names no winner on a smaller lead
 SAMPLE = 30_000  # rows that show whether a column is worth a pass over them all
 _ALL_PAIRS, _MOST_ARMS = 8, 40
 
@@ -27,7 +28,7 @@ class Gap(NamedTuple):
 
     def is_lost(self, other: "Gap") -> bool:
         """Whether most of this lead is gone in another reading."""
-        return other.size < 0.2 * self.size or (other.size < 0.5 * self.size and other.z < 3)
+        return other.size < 0.2 * self.size or (other.size < 0.5 * self.size and other.z < CLEAR)
 
 
 class Means(NamedTuple):
@@ -127,19 +128,41 @@ class Rows:
         except ReadError:
             return None
 
+    def is_whole(self, column: Column) -> bool:
+        return (numbers := self.numbers(column)) is None or not (numbers % 1 > 0).any()
+
     def could_be_ids(self, column: Column) -> bool:
         """Not if it holds fractions, or rises and falls with the outcome, as a measurement does."""
         if (numbers := self.numbers(column)) is None or holds_times(column):
             return True
-        if (numbers % 1 > 0).any():
+        if not self.is_whole(column):
             return False
-        known = ~np.isnan(numbers)
-        frame = pd.DataFrame({"cell": numbers[known], "value": self.values[known]})
-        by_arm = frame.groupby(self.arms[known])
-        ranks = by_arm.rank(pct=True) - 0.5
-        match = np.corrcoef(ranks.to_numpy().T)[0, 1] ** 2 if len(ranks) > 2 else 0.0
-        freedom = by_arm["cell"].nunique().sum() - len(self.ranked)
-        return not (match > 0.99 or (match > 0.25 and match * freedom > 12))
+        cells, values, different = [], [], 0
+        for own, rows in self.by_arm(numbers):
+            cells.append(_ranks(own))
+            values.append(_ranks(self.values[rows]))
+            different += len(np.unique(own)) - 1
+        first, second = np.concatenate(cells), np.concatenate(values)
+        match = (first @ second) ** 2 / (first @ first) / (second @ second)
+        return not (match > 0.99 or (match > 0.25 and match * different > 12))
+
+    def has_hump(self, column: Column) -> bool:
+        """Ids and days are about equally common along their range, but a measurement is not."""
+        if (numbers := self.numbers(column)) is None or holds_times(column):
+            return False
+        places = []
+        for own, _ in self.by_arm(numbers):
+            different, place = np.unique(own, return_inverse=True)
+            places.append(4 * place // len(different))
+        quarters = np.bincount(np.concatenate(places), minlength=4)
+        return bool(quarters.min() < 0.13 * quarters.sum())
+
+    def by_arm(self, numbers: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Each arm's numbers that are not blank, and their places."""
+        known = np.flatnonzero(~np.isnan(numbers))
+        known = known[np.argsort(self.outcomes.codes[known], kind="stable")]
+        for rows in np.split(known, np.flatnonzero(np.diff(self.arms[known])) + 1):
+            yield numbers[rows], rows
 
     def name(self, arm: int) -> str:
         return quoted(self.labels[arm], self.labels)
@@ -152,3 +175,9 @@ class Rows:
 
     def involved(self, pairs: list[tuple[int, int]]) -> tuple[str, ...]:
         return tuple(self.labels[arm] for arm in sorted({arm for pair in pairs for arm in pair}))
+
+
+def _ranks(numbers: np.ndarray) -> np.ndarray:
+    """From −½ to ½. Equal numbers share their mean rank."""
+    _, place, counts = np.unique(numbers, return_inverse=True, return_counts=True)
+    return (counts.cumsum() - counts / 2)[place] / len(numbers) - 0.5

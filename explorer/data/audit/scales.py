@@ -7,7 +7,7 @@ from explorer.data.apply.ids import numbered
 from explorer.data.apply.overlaps import keeping
 from explorer.data.apply.rescaling import unit_sizes
 from explorer.data.audit.groups import Census
-from explorer.data.audit.rows import Gap, Means, Rows
+from explorer.data.audit.rows import CLEAR, Gap, Means, Rows
 from explorer.data.audit.segments import Segments
 from explorer.data.errors import listed, quoted
 from explorer.data.questions import Question, ignoring
@@ -18,7 +18,8 @@ from explorer.data.tables.times import holds_times
 from explorer.errors import Answer
 
 _MOST_UNITS, _MOST_SUMMARY_ROWS = 12, 20_000
-_FEWEST = 10  # in a typical row, if a column counts what each row sums up
+_FEWEST, _MANY = 10, 1000  # in a row, if a column counts what each row sums up
+_EXACT = 1e-4  # a column that leaves less unexplained is the outcome in another unit
 
 
 def unequal_totals(rows: Rows, columns: list[Column]) -> Question | None:
@@ -29,11 +30,14 @@ def unequal_totals(rows: Rows, columns: list[Column]) -> Question | None:
     for column in sorted(sizes, key=lambda each: -np.nanmedian(sizes[each])):
         sample, size = rows.sample, sizes[column]
         left, left_overall, spread = _unexplained(sample, size)
-        is_count = not (size % 1 > 0).any()
-        is_total = sums_up and is_count and np.nanmedian(size) >= _FEWEST
-        is_total = is_total and left < 1.5 and spread < 0.5
-        is_batch = is_count and min(left, left_overall) < 0.35 and _steps_differ(sample, size)
-        if not (is_total or is_batch or left < (0.35 if is_count else 0.1)):
+        is_count, usual = not (size % 1 > 0).any(), np.nanmedian(size)
+        is_total = sums_up and is_count and usual >= _FEWEST and left < 1.5 and spread < 0.5
+        is_batch = is_count and left < 0.35 and _steps_differ(sample, size)
+        if all(np.ptp(own) == 0 for own, _ in sample.by_arm(size)):
+            # One number for each arm may just be its id or its price.
+            is_telling = left_overall < 0.5 or np.nanmax(size) >= _MANY
+            is_batch = is_total = is_count and usual >= _FEWEST and spread < 0.3 and is_telling
+        if left_overall < _EXACT or not (is_total or is_batch or left < (0.35 if is_count else 0.1)):
             continue
         # A true lead vanishes for each unit of another outcome, as revenue does for each order.
         # So only a batch's size counts for that, or a summary's largest count, such as its users.
@@ -56,11 +60,11 @@ def _unexplained(rows: Rows, sizes: np.ndarray) -> tuple[float, float, float]:
     First within the arms, then over all rows; and last, the ratio's own spread within the arms.
     """
     kept = (rows.values > 0) & (sizes > 0)
-    logs = pd.DataFrame({"value": np.log(rows.values[kept])})
-    logs["ratio"] = logs["value"] - np.log(sizes[kept])
-    within, overall = (logs - logs.groupby(rows.arms[kept]).transform("mean")).var(), logs.var()
-    left = (within["ratio"] + 1e-6) / (within["value"] + 1e-6)
-    return left, overall["ratio"] / overall["value"], np.sqrt(within["ratio"])
+    arms, values = rows.arms[kept], np.log(rows.values[kept])
+    logs = np.array([values, values - np.log(sizes[kept])])
+    means = np.array([np.bincount(arms, each) / np.bincount(arms) for each in logs])
+    within, overall = (logs - means[:, arms]).var(axis=1) + 1e-9, logs.var(axis=1) + 1e-9
+    return within[1] / within[0], overall[1] / overall[0], np.sqrt(within[1])
 
 
 def _steps_differ(rows: Rows, sizes: np.ndarray) -> bool:
@@ -98,8 +102,12 @@ def _on_ratio(rows: Rows, column: Column, may_vanish: bool) -> Question | None:
     changed = [
         pair
         for pair in rows.pairs
-        if (gap := relative(rows.as_read, pair)).z > 1.5
-        and ((new := relative(ratios, pair)).z < -3 or (may_vanish and gap.is_lost(new)))
+        for gap, new in [(relative(rows.as_read, pair), relative(ratios, pair))]
+        if gap.z > CLEAR
+        and (
+            (new.z < -3 and new.size < (-0.01 if may_vanish else -0.1 * gap.size - 0.1))
+            or (may_vanish and gap.size > 0.1 and gap.is_lost(new))
+        )
     ]
     if not changed:
         return None

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 from explorer import formatting
 from explorer.data.apply.ids import first_rows
 from explorer.data.apply.overlaps import keeping
-from explorer.data.audit.rows import Gap, Rows
+from explorer.data.audit.rows import CLEAR, Gap, Rows
 from explorer.data.errors import ReadError, quoted
 from explorer.data.questions import Question, ignoring
 from explorer.data.tables.column import Column
@@ -18,7 +17,8 @@ from explorer.data.tables.times import holds_times, read_times
 from explorer.errors import Answer
 
 _MOST_PERIODS, _MOST_NUMBERS, _MOST_CELLS = 40, 60, 4_000_000
-_CLEAR, _REVERSED = 1.5, -3.0  # in standard errors
+_REVERSED = -3.0  # in standard errors
+_USUAL_SPLITS = np.array([1, 2, 4, 9])
 _FEW = 6  # values of a status, or of a short list of segments
 
 
@@ -39,12 +39,15 @@ class Segments:
     def is_usable(self) -> bool:
         if self.size * len(self.rows.labels) > _MOST_CELLS and 4 * self.size > self.rows.size:
             return False
-        is_measured = self.starts is None and self.column.kind == "number"
-        return 1 < self.size <= self.rows.size / 3 and (
-            not is_measured
-            or self.size <= _MOST_NUMBERS
-            or self.rows.sample.could_be_ids(self.column)
-        )
+        if not 1 < self.size <= self.rows.size / 3:
+            return False
+        if self.starts is not None or self.column.kind != "number" or self.size <= _FEW:
+            return True
+        # The outcomes of one row of a summary share its cells, but that makes it no segment.
+        different, cells = self.column.variety
+        is_common = 2 * different <= cells or cells < len(self.column)
+        is_code = self.size <= _MOST_NUMBERS or not self.rows.sample.has_hump(self.column)
+        return is_common and is_code and self.rows.sample.is_whole(self.column)
 
     def of(self, arm: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         if arm not in self._by_arm:
@@ -65,25 +68,39 @@ class Segments:
         return self.rows.cells(self.column).cell(int((self.codes == segment).argmax())).strip()
 
     @cached_property
-    def could_be_a_cause(self) -> bool:
-        """Whether the segments may come before the arm, and are not just another outcome of it.
-
-        Within another outcome, such as whether anything was bought, a true lead often vanishes.
-        """
-        if self.starts is not None:
-            return True
-        by_segment = pd.Series(self.rows.values).groupby(self.codes).agg(["size", "min", "max"])
-        is_large = by_segment["size"] >= max(0.1 * self.rows.size, 20)
-        return not (is_large & (by_segment["min"] == by_segment["max"])).any()
+    def summary(self) -> tuple[np.ndarray, ...]:
+        """The count, mean, least and greatest value of each segment that has rows, by mean."""
+        counts, values = np.bincount(self.codes), self.rows.values
+        means = np.bincount(self.codes, values) / counts
+        least, most = np.full((2, self.size), [[np.inf], [-np.inf]])
+        np.minimum.at(least, self.codes, values)
+        np.maximum.at(most, self.codes, values)
+        order = np.argsort(means)[: np.count_nonzero(counts)]
+        return tuple(each[order] for each in (counts, means, least, most))
 
     @cached_property
-    def are_named(self) -> bool:
-        """Whether they are words, and not just bands of the outcome."""
-        ends = (
-            pd.Series(self.rows.values).groupby(self.codes).agg(["min", "max"]).sort_values("min")
-        )
-        are_bands = (ends["min"].to_numpy()[1:] >= ends["max"].to_numpy()[:-1]).all()
-        return self.column.kind == "text" and not self.column.is_yes_no and not are_bands
+    def is_step_to_outcome(self) -> bool:
+        """Whether a large segment has just one outcome, as those who bought nothing have."""
+        counts, _, least, most = self.summary
+        return bool(((counts >= max(0.1 * self.rows.size, 20)) & (least == most)).any())
+
+    @cached_property
+    def are_bands(self) -> bool:
+        """Whether the segments only say how large the outcome is."""
+        _, _, least, most = self.summary
+        return bool((least[1:] >= most[:-1]).all())
+
+    @cached_property
+    def is_measurement(self) -> bool:
+        """Whether the cells are numbers along which the outcome rises or falls, with a hump."""
+        if self.starts is not None or (numbers := self.rows.numbers(self.column)) is None:
+            return False
+        if self.size <= 3:  # as 0 and 1 are
+            return False
+        means = (np.bincount(self.codes, self.rows.values) / np.bincount(self.codes))[self.codes]
+        known = ~np.isnan(numbers)
+        follows = abs(np.corrcoef(numbers[known], means[known])[0, 1]) > 0.6
+        return bool(follows and self.rows.sample.has_hump(self.column))
 
 
 class Comparison:
@@ -107,6 +124,11 @@ class Comparison:
     def shares(self) -> np.ndarray:
         """Of each arm's rows, by segment."""
         return self.all_counts / self.all_counts.sum(axis=1, keepdims=True)
+
+    @property
+    def overlaps(self) -> bool:
+        """Whether most rows of both arms are in segments that the other has too."""
+        return bool(self.shares[:, self.common].sum(axis=1).min() >= 0.8)
 
     @cached_property
     def is_uneven(self) -> bool:
@@ -157,16 +179,34 @@ def uneven_segments(rows: Rows, column: Column) -> Question | None:
 
 
 def _is_overturned(found: Comparison) -> bool:
-    segments, is_timed = found.segments, found.segments.starts is not None
-    if not (found.as_read.z > _CLEAR or (is_timed and found.within.z < _REVERSED)):
+    segments, lead, within = found.segments, found.as_read, found.within
+    is_reversed = within.z < _REVERSED
+    if segments.starts is not None:  # an arm cannot have changed the time
+        return is_reversed or (lead.z > CLEAR and lead.is_lost(within))
+    # Any other column may be an outcome too, and within one of those a true lead shrinks.
+    is_gone = within.size < 0.25 * lead.size and within.z < CLEAR
+    if not (lead.z > CLEAR and (is_reversed or (is_gone and not segments.is_step_to_outcome))):
         return False
-    if found.within.z < _REVERSED:
-        return is_timed or segments.size <= _FEW or segments.column.kind != "number"
-    if not (found.as_read.is_lost(found.within) and segments.could_be_a_cause):
-        return False
-    more, fewer = found.shares.max(axis=0), found.shares.min(axis=0)
-    is_lopsided = segments.size <= _FEW and (more > 3 * fewer + 0.05).any()
-    return is_timed or is_lopsided or segments.are_named
+    if segments.size <= _FEW:
+        return _is_gross(found, is_reversed)
+    if segments.column.kind == "number":
+        return segments.size <= _MOST_NUMBERS and found.overlaps and not segments.is_measurement
+    return is_reversed or not segments.are_bands
+
+
+def _is_gross(found: Comparison, is_reversed: bool) -> bool:
+    """Whether a few segments are too uneven to pass for another outcome of a randomised test."""
+    segments, more, fewer = found.segments, found.shares.max(axis=0), found.shares.min(axis=0)
+    imbalance, sizes = (more - fewer).sum() / 2, found.all_counts.sum(axis=1)
+    # Arms of the sizes that a test would choose were probably assigned at random.
+    off = np.abs(np.log(sizes.max() / sizes.min() / _USUAL_SPLITS)).min()
+    is_randomised = off < 2.5 * np.sqrt((1 / sizes).sum())
+    # Beside a purchase, nearly every other measure is one of the same keenness, and reverses it.
+    if is_randomised and (segments.rows.values == 0).mean() > 0.4:
+        return bool(imbalance > (0.38 if is_reversed else 0.55))
+    is_status = more[more > 6 * fewer].sum() > 0.25  # such as a failure, which one arm has
+    is_named = not (segments.are_bands or segments.is_measurement)
+    return bool(is_reversed or is_status or (is_named and imbalance > (0.2, 0.55)[int(is_randomised)]))
 
 
 def _fair_parts(found: Comparison) -> list[Answer]:
@@ -221,17 +261,17 @@ def changing_order(rows: Rows, column: Column) -> Question | None:
 
 
 def _rests_on_few(found: Comparison) -> bool:
-    if not (found.as_read.z > _CLEAR and found.varies >= 1.5):
+    segments, sizes = found.segments, found.counts.sum(axis=0)
+    if not (found.as_read.z > CLEAR and found.varies >= 1.5 and sizes.mean() >= 3.5):
         return False
     # Equal counts are a design's doing. Uneven ones may be those of another outcome.
     is_designed = (found.counts[0] == found.counts[1]).mean() >= 0.8
-    if (
-        found.is_uneven
-        and found.segments.column.kind == "number"
-        and found.segments.size <= _MOST_NUMBERS
-    ):
+    is_outcome = segments.is_measurement or (found.is_uneven and segments.size <= _FEW)
+    if not is_designed and (is_outcome or not found.overlaps):
         return False
-    is_reversed = (found.gaps / np.sqrt(found.variances)).min() < _REVERSED
+    # The more values there are, the further one of them strays by chance.
+    z = np.where(found.counts.min(axis=0) >= 2, found.gaps / np.sqrt(found.variances), 0)
+    is_reversed = z.min() < special.ndtri(0.01 / len(sizes))
     items = len(found.gaps)
     by_item = found.gaps.mean() / found.gaps.std(ddof=1) * np.sqrt(items)
     is_settled = special.stdtr(items - 1, -by_item) < 1e-5
