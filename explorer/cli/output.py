@@ -23,7 +23,8 @@ def flag_of(name: str) -> str:
 def entries(given: Any) -> Iterator[str]:
     """What follows a flag, each time that it is repeated, to give this argument."""
     if isinstance(given, Mapping):
-        yield from (f"{key}={each}" for key, some in given.items() for each in entries(some))
+        for key, some in given.items():
+            yield from (f"{key}{'=' * (each[:2] != '>=')}{each}" for each in entries(some))
     elif isinstance(given, list | tuple):
         yield from map(str, given)
     else:

@@ -26,8 +26,10 @@ _TALLIES = ("count", "trials", "ratings")
 class Recipe(Format):
     """How a table is read. Give `data.recipe` to `read_arms`, and it reads another file that way.
 
-    Its attributes are the options of `read_arms`. In wide form, `arm` is None and `value` is a
-    tuple, with a column for each arm.
+    In wide form, `arm` is None, and `value` is a tuple with a column for each arm.
+
+    Attributes:
+        {options}: As for `read_arms`.
     """
 
     arm: str | None = option("Arms", "the column of labels", "column")
@@ -198,8 +200,9 @@ class Recipe(Format):
     def _on_filters(self) -> list[str]:
         said = ["Identical rows count once."] * self.drop_duplicates
         for name, kept in (self.where or {}).items():
-            one_of = "one of " * (len(kept) > 1)
-            said.append(f"A row counts only if {quoted(name)} is {one_of}{listed(kept, 5)}.")
+            test = f"one of {listed(kept, 5)}" if len(kept) != 1 else quoted(kept[0])
+            test = f"{kept[0][2:]} or later" if test.startswith("'>=") else test
+            said.append(f"A row counts only if {quoted(name)} is {test}.")
         said += [f"Arms left out: {listed(self.exclude, 5)}."] * bool(self.exclude)
         return said + [f"Columns ignored: {listed(self.ignore, 5)}."] * bool(self.ignore)
 
@@ -242,6 +245,7 @@ class Recipe(Format):
 
 
 OPTIONS = options_of(Recipe)
+Recipe.__doc__ = (Recipe.__doc__ or "").format(options=", ".join(OPTIONS))
 OF_THE_FORMAT = tuple(each.name for each in fields(Format))
 ROLES = tuple(k for k, each in OPTIONS.items() if each.takes == "column" and not each.several)
 RecipeLike = Recipe | Mapping[str, Any] | str | os.PathLike[str] | bytes
@@ -317,7 +321,8 @@ def from_pairs(name: str, pairs: Iterable[str]) -> dict[str, Any] | None:
     for pair in pairs:
         column, equals, value = pair.partition("=") if name == "where" else pair.rpartition("=")
         if equals and name == "where":
-            found.setdefault(column.strip(), []).append(value.strip())
+            since = ">=" * column.endswith(">")  # as in date>=2025-05-03
+            found.setdefault(column.removesuffix(">").strip(), []).append(since + value.strip())
             continue
         try:
             found[column.strip()] = float(value if equals else "")

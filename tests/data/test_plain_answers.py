@@ -158,9 +158,9 @@ def test_a_winner_and_its_lead_over_the_control_have_one_date(control, minimise)
     assert "better or worse" not in found.summary[1]
 
 
-@pytest.mark.parametrize("choice", [{}, {"arm": "variant", "value": "revenue"}])
-def test_daily_totals_of_unequal_arms_are_refused(choice):
+def test_daily_totals_of_unequal_arms_are_asked_about():
     revenue = np.repeat([200.5, 400.5], 10) + np.arange(20) % 7
-    with pytest.raises(ReadError, match="the arms differ in 'users'"):
-        read_arms(daily(users=np.repeat([100, 300], 10), revenue=revenue), **choice)
+    with pytest.warns(UserWarning, match="the arms differ in 'users'"):
+        data = read_arms(daily(users=np.repeat([100, 300], 10), revenue=revenue), value="revenue")
+    assert ex.analyse(data).verdict.best is None
     assert read_arms(daily(users=100, revenue=revenue), value="revenue")["A"].size == 10

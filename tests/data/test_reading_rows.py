@@ -42,7 +42,7 @@ def means(data):
 
 
 def said(data):
-    return " ".join(data.notes)
+    return " ".join([*data.notes, *(question.text for question in data.questions)])
 
 
 def visits(name, ids):
@@ -111,12 +111,12 @@ def test_ids_are_compared_whole_and_without_stray_spaces():
         assert len(arms(text, unit="user_id")["A"]) == units
 
 
-def test_one_value_for_each_user_at_their_last_time():
+def test_one_value_for_each_user_at_their_first_time():
     choices = {"arm": "variant", "unit": "user", "time": "date"}
     data = arms(LOG, **choices)
     assert (lists(data), data.shared_units) == ({"A": [5, 8], "B": [2]}, 1)
     assert data.times["A"].astype("datetime64[D]").astype(str).tolist() == [
-        "2024-01-03",
+        "2024-01-02",
         "2024-01-05",
     ]
     assert lists(arms(LOG, **choices, per_unit="mean", missing="zero"))["A"] == [2.5, 0, 8]
@@ -134,7 +134,7 @@ def test_users_agree_with_a_groupby(seed):
     )
     frame["x"] = rng.pareto(2, 300)
     data = load_table(frame).arms(value="x", unit="u", time="t")
-    right = frame.groupby(["arm", "u"], sort=False).agg({"x": "sum", "t": "max"})
+    right = frame.groupby(["arm", "u"], sort=False).agg({"x": "sum", "t": "min"})
     for arm in range(3):
         assert data[str(arm)] == pytest.approx(right["x"][arm].to_numpy())
         assert data.times[str(arm)].tolist() == right["t"][arm].tolist()

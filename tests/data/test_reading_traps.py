@@ -17,17 +17,18 @@ def sizes(data):
 
 
 def said(data):
-    return " ".join(data.notes)
+    return " ".join([*data.notes, *(question.text for question in data.questions)])
 
 
 @pytest.mark.parametrize("whole", ["Total", "All", "All devices", "overall"])
 def test_a_subtotal_is_not_added_to_its_parts(whole):
     parts = ["phone,400,20", "desktop,200,9", f"{whole},600,29"]
     lines = ["variant,device,visitors,orders", *(f"{arm},{p}" for arm in "AB" for p in parts)]
-    with pytest.raises(ReadError, match=r"sum up the others; keep .* where=\.$"):
+    with pytest.raises(ReadError, match="sum up the others") as error:
         read(*lines, **TRIALS)
-    for kept in (whole, ["phone", "desktop"]):
-        assert sizes(read(*lines, **TRIALS, where={"device": kept})) == {"A": 600, "B": 600}
+    assert len(error.value.answers) == 2
+    for answer in error.value.answers:
+        assert sizes(read(*lines, **TRIALS, **answer.changes)) == {"A": 600, "B": 600}
 
 
 def test_the_goals_of_one_funnel_share_their_visitors():
@@ -44,7 +45,7 @@ def test_the_goals_of_one_funnel_share_their_visitors():
 )
 def test_different_measures_are_not_pooled(name, one, other):
     lines = [f"arm,value,{name}", f"A,1,{one}", f"A,2,{other}", f"B,3,{one}", f"B,4,{other}"]
-    with pytest.raises(ReadError, match="The values mix"):
+    with pytest.raises(ReadError, match="the values mix"):
         read(*lines)
     assert read(*lines, where={name: other})["B"].tolist() == [4]
     assert read(*lines, where={name: [one, other]})["B"].tolist() == [3, 4]
@@ -100,10 +101,12 @@ def test_ids_given_only_on_a_users_first_row():
 
 
 def test_daily_averages_whose_order_depends_on_their_weights():
-    rows = ["01,A,9.5,20", "02,A,3.5,980", "01,B,5.5,500", "02,B,4.5,500"]  # per user, 3.62 and 5
-    lines = ["date,arm,avg_revenue,users", *(f"2024-03-{row}" for row in rows)]
-    with pytest.raises(ReadError, match="changes the arms' order"):
-        read(*lines, arm="arm", value="avg_revenue")
+    # Per user, A has 3.7 and B has 5.
+    days = [("A", 9.5, 20)] * 8 + [("A", 3.5, 4000)], [("B", 5 + k % 2 / 9, 500) for k in range(9)]
+    rows = [f"2024-03-1{k},{a},{x},{n}" for arm in days for k, (a, x, n) in enumerate(arm)]
+    for names in ("avg_revenue,users", "x,y"):
+        data = read(f"date,arm,{names}", *rows, arm="arm", value=names.split(",")[0])
+        assert "changes the arms' order" in data.questions[0].reason
 
 
 def test_four_weeks_of_running_totals():

@@ -38,14 +38,16 @@ def refuse_overlaps(
             continue
         if whole := [x for x in labels if _WHOLE.fullmatch(re.sub(r"[^\w ]", "", folded(x)))]:
             problem = f"The rows with {quoted(whole[0])} in {column} seem to sum up the others"
-            raise ReadError(Message(problem, "; use ", keeping(column, whole[0]), "."), "where")
+            parts = {"where": {column.name: [x for x in labels if x not in whole]}}
+            remedy = keeping(column, whole[0]), " or ", Answer("Keep the other rows", parts)
+            raise ReadError(Message(problem, "; use ", *remedy, "."), "where")
         if recipe.totals or not sizes.min() >= _FEWEST_TRIALS:
             continue
         if pd.Series(kinds).groupby([codes[rows], sizes]).nunique().min() > 1:
             problem = f"{listed(labels, 3)} in {column} seem to count the same trials; keep one, "
             first, second = (keeping(column, label) for label in labels[:2])
-            remedy = ". If each row stands alone, use ", SEPARATE, "."
-            raise ReadError(Message(problem, "as with ", first, " or ", second, *remedy), "totals")
+            alone = ". If each row stands alone, use ", SEPARATE, "."
+            raise ReadError(Message(problem, "as with ", first, " or ", second, *alone), "totals")
 
 
 def keeping(column: Column, cell: str) -> Answer:

@@ -17,6 +17,7 @@ from explorer.data.errors import Caution, counted, listed, quoted
 from explorer.data.questions import Question
 from explorer.data.recipe import Recipe
 from explorer.data.tables.column import Column
+from explorer.data.tables.times import holds_times
 from explorer.errors import Answer, Message
 
 _MOST_COLUMNS = 200  # that are tried
@@ -48,14 +49,18 @@ def audit(
     )
     with np.errstate(all="ignore"):  # a NaN fails each test that it meets, and so asks nothing
         asked = [*_on_rows(reading, by_row, columns), *raised]
+        items = _shared_items(reading, rows, columns)
+        has_items = bool(layout.paired) or any(_is_once(rows, column) for column in items)
         for column in columns:
-            if not any(question.column == column.name for question in asked):
-                asked += _on_column(reading, rows, column, column in users, found)
+            question = _on_groups(reading, rows, column, column in users, found)
+            if not any(each.column == column.name for each in asked):
+                question = question or segments.uneven_segments(rows, column)
+                asked += filter(None, [question or segments.changing_lead(rows, column, has_items)])
             if currencies := scales.mixed_currencies(by_row, column):
                 mixed = f"The values mix {listed(currencies, 5)} in {column}"
                 found.notes.append(Caution(f"{mixed}; check that they are converted."))
-        if not (layout.paired or layout.is_tallied):
-            _offer_pairs(rows, [*columns, *filter(None, [layout.unit])], found)
+        if items:
+            _offer_pairs(rows, items, found)
         _sort_out(asked, rows, recipe, found)
     return found
 
@@ -77,23 +82,19 @@ def _on_rows(reading: Reading, rows: Rows, columns: list[Column]) -> Iterator[Qu
     return filter(None, found)
 
 
-def _on_column(
+def _on_groups(
     reading: Reading, rows: Rows, column: Column, has_users: bool, found: Audit
-) -> list[Question]:
-    is_one_row_each = reading.layout.is_tallied and _has_no_groups(reading, column)
-    if has_users or (not is_one_row_each and groups.are_groups(rows, column)):
-        census = Census.of(rows, column)
-        is_merged = has_users and groups.are_merged_cells(rows, column, census)
-        if (
-            census.shared > max(found.shared, reading.data.shared_units)
-            and not reading.layout.paired
-        ):
-            found.shared = census.shared
-            found.notes.append(shared_note(column, census.shared))
-        if census.rows > census.pairs or is_merged:
-            return [groups.on_groups(rows, column, census)]
-    question = segments.uneven_segments(rows, column) or segments.changing_order(rows, column)
-    return [question] if question else []
+) -> Question | None:
+    is_possible = not (reading.layout.is_tallied and _has_no_groups(reading, column))
+    if not (has_users or (is_possible and groups.are_groups(rows, column))):
+        return None
+    census = Census.of(rows, column)
+    if census.shared > max(found.shared, reading.data.shared_units) and not reading.layout.paired:
+        found.shared = census.shared
+        found.notes.append(shared_note(column, census.shared))
+    if census.rows > census.pairs or (has_users and groups.are_merged_cells(rows, column, census)):
+        return groups.on_groups(rows, column, census)
+    return None
 
 
 def _has_no_groups(reading: Reading, column: Column) -> bool:
@@ -108,13 +109,21 @@ def _is_serial(column: Column) -> bool:
     return column.numbers is not None and bool(np.ptp(column.numbers) < len(column))
 
 
-def _offer_pairs(rows: Rows, columns: list[Column], found: Audit) -> None:
-    """Of the columns whose ids the arms share, the one that explains most."""
-    shares = {
-        column: share for column in columns if (share := _explained(rows, column)) is not None
-    }
-    if not shares:
-        return
+def _shared_items(reading: Reading, rows: Rows, columns: list[Column]) -> dict[Column, float]:
+    """The columns whose ids the arms share, each with how alike two arms are on one of them."""
+    layout = reading.layout
+    if layout.paired or layout.is_tallied:
+        return {}
+    shares = {c: _likeness(rows, c) for c in (*columns, *filter(None, [layout.unit]))}
+    return {column: share for column, share in shares.items() if share is not None}
+
+
+def _is_once(rows: Rows, column: Column) -> bool:
+    census = Census.of(rows.sample, column)
+    return census.pairs >= 0.98 * census.rows
+
+
+def _offer_pairs(rows: Rows, shares: dict[Column, float], found: Audit) -> None:
     column = max(shares, key=shares.__getitem__)
     census, name = Census.of(rows, column), quoted(column.name)
     answer = Answer(f"Pair the arms by {name}", {"paired": column.name})
@@ -126,15 +135,15 @@ def _offer_pairs(rows: Rows, columns: list[Column], found: Audit) -> None:
         found.shared = census.shared
 
 
-def _explained(rows: Rows, column: Column) -> float | None:
+def _likeness(rows: Rows, column: Column) -> float | None:
     """The correlation of two arms' outcomes on one item; None if the column names no such items."""
-    census = Census.of(rows.sample, column)
-    is_once = census.pairs >= 0.98 * census.rows
-    if census.shared < _FEWEST_ITEMS or not (is_once or rows.sample is rows):
+    is_once = _is_once(rows, column)
+    if not is_once and (rows.sample is not rows or holds_times(column)):
+        return None
+    if Census.of(rows.sample, column).shared < _FEWEST_ITEMS:
         return None
     census, ids = Census.of(rows, column), rows.ids(column)
-    numbers = rows.numbers(column)
-    if 2 * census.shared < census.ids or (numbers is not None and (numbers % 1 > 0).any()):
+    if 2 * census.shared < census.ids or not rows.is_whole(column):
         return None
     known = ids >= 0
     cell, keys = numbered((ids * len(rows.labels) + rows.arms)[known])

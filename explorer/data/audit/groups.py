@@ -29,6 +29,12 @@ class Census(NamedTuple):
 
     @classmethod
     def of(cls, rows: Rows, column: Column) -> "Census":
+        if (cls, column) not in rows.found:
+            rows.found[cls, column] = cls._count(rows, column)
+        return rows.found[cls, column]
+
+    @classmethod
+    def _count(cls, rows: Rows, column: Column) -> "Census":
         ids, arms = rows.ids(column), rows.outcomes.codes
         if not (known := ids >= 0).all():
             ids, arms = ids[known], arms[known]
@@ -123,7 +129,9 @@ def _meet_by_chance(rows: Rows, column: Column) -> bool:
         expected += -span * np.expm1(-len(own) / span)
     is_apart = spans < 0.8 * len(rows.ranked) * (np.nanmax(numbers) - np.nanmin(numbers))
     repeats, by_chance = rows.size - different, rows.size - expected
-    return bool(is_apart and 0.75 * expected < different < 0.6 * spans and repeats < 3 * by_chance + 5)
+    return bool(
+        is_apart and 0.75 * expected < different < 0.6 * spans and repeats < 3 * by_chance + 5
+    )
 
 
 def identical_rows(rows: Rows, columns: list[Column], has_means: bool = True) -> Question | None:
@@ -131,7 +139,7 @@ def identical_rows(rows: Rows, columns: list[Column], has_means: bool = True) ->
     sample = rows.sample
     if not (unique := _otherwise_unique(sample, columns)):
         return None
-    kept = first_rows(row_ids(rows.grid.take(rows.outcomes.rows)))
+    kept = _first_copies(rows)
     without = Means.of(rows.arms[kept], rows.values[kept], len(rows.labels))
     changed = [
         pair
@@ -140,7 +148,7 @@ def identical_rows(rows: Rows, columns: list[Column], has_means: bool = True) ->
     ]
     if not changed and rows.size - len(kept) < _MATERIAL * rows.size:
         return None
-    again, name = rows.size - len(kept), unique.name
+    again, name = len(np.unique(np.delete(rows.outcomes.rows, kept))), unique.name
     reason = f"{counted(again, 'row')} {'is' if again == 1 else 'are'} identical to an earlier one"
     other = f"Without them, {quoted(name)} differs from row to row"
     for pair in (changed or rows.pairs)[:has_means]:
@@ -150,11 +158,19 @@ def identical_rows(rows: Rows, columns: list[Column], has_means: bool = True) ->
     return Question("identical rows", name, reason, other + ".", answers)
 
 
+def _first_copies(rows: Rows) -> np.ndarray:
+    """The outcomes of each row that is like none before it. In wide form, a row has several."""
+    place, table_rows = numbered(rows.outcomes.rows.astype(np.int64))
+    is_first = np.zeros(len(table_rows), dtype=bool)
+    is_first[first_rows(row_ids(rows.grid.take(table_rows)))] = True
+    return np.flatnonzero(is_first[place])
+
+
 def _otherwise_unique(rows: Rows, columns: list[Column]) -> Column | None:
     varied = [c for c in columns if c.variety[0] >= max(c.variety[1] / _FEW_ROWS, 5)]
     if not varied:
         return None
-    kept = first_rows(row_ids(rows.grid.take(rows.outcomes.rows)))
+    kept = _first_copies(rows)
     if not (again := rows.size - len(kept)):
         return None
     for column in varied:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,6 +56,7 @@ class Rows:
         self.labels, self.size = outcomes.labels, len(outcomes.values)
         self._cells: dict[Column, Column] = {}
         self._ids: dict[Column, np.ndarray] = {}
+        self.found: dict[tuple[type, Column], Any] = {}  # what the checks have worked out
 
     @cached_property
     def sample(self) -> "Rows":

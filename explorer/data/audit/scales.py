@@ -37,7 +37,9 @@ def unequal_totals(rows: Rows, columns: list[Column]) -> Question | None:
             # One number for each arm may just be its id or its price.
             is_telling = left_overall < 0.5 or np.nanmax(size) >= _MANY
             is_batch = is_total = is_count and usual >= _FEWEST and spread < 0.3 and is_telling
-        if left_overall < _EXACT or not (is_total or is_batch or left < (0.35 if is_count else 0.1)):
+        if left_overall < _EXACT or not (
+            is_total or is_batch or left < (0.35 if is_count else 0.1)
+        ):
             continue
         # A true lead vanishes for each unit of another outcome, as revenue does for each order.
         # So only a batch's size counts for that, or a summary's largest count, such as its users.
@@ -148,7 +150,7 @@ def mixed_units(rows: Rows, column: Column) -> Question | None:
     if not (convertible or are_currencies(labels)):
         return None
     # "d" and "m" may as well be desktop and mobile, but then the arms have them alike.
-    segments, codes = Segments(rows, column), label_codes(rows.cells(column))[1]
+    segments, codes = Segments.by(rows, column), label_codes(rows.cells(column))[1]
     shares = np.array([segments.of(arm)[0] / rows.as_read.counts[arm] for arm in rows.ranked[:40]])
     is_lopsided = np.ptp(shares, axis=0).max() > 0.2 + 3 / np.sqrt(rows.size / len(rows.ranked))
     is_lopsided |= np.ptp(shares, axis=0).max() == 1

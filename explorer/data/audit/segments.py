@@ -35,6 +35,12 @@ class Segments:
         self.size = int(self.codes.max()) + 1
         self._by_arm: dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
 
+    @classmethod
+    def by(cls, rows: Rows, column: Column) -> "Segments":
+        if (cls, column) not in rows.found:
+            rows.found[cls, column] = cls(rows, column)
+        return rows.found[cls, column]
+
     @property
     def is_usable(self) -> bool:
         if self.size * len(self.rows.labels) > _MOST_CELLS and 4 * self.size > self.rows.size:
@@ -146,21 +152,26 @@ class Comparison:
 
     @cached_property
     def varies(self) -> float:
-        """How much more the gaps differ than chance would have them; 0 if chance may explain it."""
-        centre = np.average(self.gaps, weights=1 / self.variances)
-        spread, freedom = ((self.gaps - centre) ** 2 / self.variances).sum(), len(self.gaps) - 1
-        return (
-            float(spread / freedom)
-            if freedom > 1 and special.chdtrc(freedom, spread) < 1e-3
-            else 0.0
-        )
+        """How many times more the gaps differ than by chance; 0 if chance may explain it.
+
+        A gap may be the same everywhere, or the same share of each segment's level.
+        """
+        levels = np.average(self.means, axis=0, weights=self.counts)
+        spreads = []
+        for shape in (np.ones(len(levels)), levels):
+            fitted = (
+                shape * ((shape / self.variances) @ self.gaps) / (shape**2 / self.variances).sum()
+            )
+            spreads.append(((self.gaps - fitted) ** 2 / self.variances).sum())
+        spread, freedom = np.fmin(*spreads), len(levels) - 1
+        return spread / freedom if freedom > 1 and special.chdtrc(freedom, spread) < 0.003 else 0.0
 
 
 def uneven_segments(rows: Rows, column: Column) -> Question | None:
     """The arms met different segments, and within them the lead is reversed or gone."""
-    if not any(each.is_uneven for each in Segments(rows.sample, column).comparisons()):
+    if not any(each.is_uneven for each in Segments.by(rows.sample, column).comparisons()):
         return None
-    segments = Segments(rows, column)
+    segments = Segments.by(rows, column)
     changed = [each for each in segments.comparisons() if each.is_uneven and _is_overturned(each)]
     if not changed:
         return None
@@ -182,7 +193,8 @@ def _is_overturned(found: Comparison) -> bool:
     segments, lead, within = found.segments, found.as_read, found.within
     is_reversed = within.z < _REVERSED
     if segments.starts is not None:  # an arm cannot have changed the time
-        return is_reversed or (lead.z > CLEAR and lead.is_lost(within))
+        is_unsure = within.size < 0.7 * lead.size and within.z < -_REVERSED
+        return is_reversed or (lead.z > CLEAR and (is_unsure or lead.is_lost(within)))
     # Any other column may be an outcome too, and within one of those a true lead shrinks.
     is_gone = within.size < 0.25 * lead.size and within.z < CLEAR
     if not (lead.z > CLEAR and (is_reversed or (is_gone and not segments.is_step_to_outcome))):
@@ -206,7 +218,9 @@ def _is_gross(found: Comparison, is_reversed: bool) -> bool:
         return bool(imbalance > (0.38 if is_reversed else 0.55))
     is_status = more[more > 6 * fewer].sum() > 0.25  # such as a failure, which one arm has
     is_named = not (segments.are_bands or segments.is_measurement)
-    return bool(is_reversed or is_status or (is_named and imbalance > (0.2, 0.55)[int(is_randomised)]))
+    return bool(
+        is_reversed or is_status or (is_named and imbalance > (0.2, 0.55)[int(is_randomised)])
+    )
 
 
 def _fair_parts(found: Comparison) -> list[Answer]:
@@ -238,17 +252,22 @@ def _differ(some: np.ndarray, others: np.ndarray) -> bool:
     return bool(abs(some[0] / some.sum() - others[0] / others.sum()) > 3 * np.sqrt(variance) + 0.01)
 
 
-def changing_order(rows: Rows, column: Column) -> Question | None:
-    """The arms' order changes from value to value, and the values are too few to settle it."""
-    if not any(each.varies for each in Segments(rows.sample, column).comparisons()):
+def changing_lead(rows: Rows, column: Column, has_items: bool) -> Question | None:
+    """The lead changes from value to value, and the values are too few to settle it.
+
+    If another column `has_items` that each arm met once, the rows of a value are not mere repeats.
+    """
+    if not any(each.varies for each in Segments.by(rows.sample, column).comparisons()):
         return None
-    changed = [each for each in Segments(rows, column).comparisons() if _rests_on_few(each)]
+    changed = [
+        each for each in Segments.by(rows, column).comparisons() if _rests_on_few(each, has_items)
+    ]
     if not changed:
         return None
     found, name = max(changed, key=lambda each: each.as_read.z), quoted(column.name)
     (first, second), number = found.pair, formatting.count(len(found.gaps))
     ahead, behind = (formatting.count((sign * found.gaps > 0).sum()) for sign in (1, -1))
-    reason = f"the arms' order changes from one {name} to another, far more than by chance"
+    reason = f"the lead changes from one {name} to another, far more than by chance"
     other = (
         f"Of its {number} values, {rows.name(first)} is higher in {ahead}, and {rows.name(second)} "
         f"in {behind}. If they are a sample of many more, as questions are, the evidence is "
@@ -260,7 +279,7 @@ def changing_order(rows: Rows, column: Column) -> Question | None:
     return Question("items", column.name, reason, other, answers, arms)
 
 
-def _rests_on_few(found: Comparison) -> bool:
+def _rests_on_few(found: Comparison, has_items: bool) -> bool:
     segments, sizes = found.segments, found.counts.sum(axis=0)
     if not (found.as_read.z > CLEAR and found.varies >= 1.5 and sizes.mean() >= 3.5):
         return False
@@ -275,7 +294,8 @@ def _rests_on_few(found: Comparison) -> bool:
     items = len(found.gaps)
     by_item = found.gaps.mean() / found.gaps.std(ddof=1) * np.sqrt(items)
     is_settled = special.stdtr(items - 1, -by_item) < 1e-5
-    return not is_settled and bool(is_reversed or (is_designed and found.gaps.min() <= 0))
+    are_repeats = is_designed and not has_items and (items >= 5 or found.gaps.min() <= 0)
+    return not is_settled and bool(is_reversed or are_repeats)
 
 
 def _times(rows: Rows, column: Column) -> np.ndarray | None:

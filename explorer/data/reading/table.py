@@ -76,7 +76,7 @@ class LoadedTable:
 
         Args:
             recipe: As for `read_arms`. How the table was loaded stays as it is.
-            options: The other options of `read_arms`, but for those that `load_table` takes.
+            {options}: As for `read_arms`.
 
         Returns:
             A dict from label to float64 array, with an account of how it was read.
@@ -99,14 +99,15 @@ class LoadedTable:
         return encodable(text, sys.stdout)
 
 
-LoadedTable.arms.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-    [inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD)]
-    + [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=getattr(Recipe, name, None))
-        for name in ("recipe", *OPTIONS)
-        if name not in OF_THE_FORMAT
-    ]
-)
+def _declare(method: Any, names: list[str]) -> None:
+    """Show the recipe's options in a method's signature and help, as if they were written there."""
+    this, recipe, _ = (signature := inspect.signature(method)).parameters.values()
+    options = (inspect.Parameter(k, recipe.kind, default=getattr(Recipe, k)) for k in names)
+    method.__signature__ = signature.replace(parameters=[this, recipe, *options])
+    method.__doc__ = (method.__doc__ or "").format(options=", ".join(names))
+
+
+_declare(LoadedTable.arms, [name for name in OPTIONS if name not in OF_THE_FORMAT])
 
 
 def _questioned(reading: Reading, proposal: Proposal, given: Recipe) -> ArmData:
