@@ -75,6 +75,14 @@ def test_nothing_below_plots_imports_a_drawing_library():
     assert not [(a, b) for a, b in drawing if floor(a) < FLOORS.index("plots")]
 
 
+def test_only_the_proposal_knows_what_names_mean():
+    blind = tuple(f"explorer.data.{folder}." for folder in ("tables", "apply", "audit"))
+    later = tuple(f"explorer.data.{folder}" for folder in ("propose", "reading", "analysis"))
+    imports = [(a, b) for a, b in EDGES if a.startswith(blind)]
+    assert imports
+    assert not [(a, b) for a, b in imports if b.startswith(later)]
+
+
 @pytest.mark.parametrize("module", sorted(RELEASED_PATHS))
 def test_a_released_path_only_re_exports_and_is_not_used(module):
     assert not [name for name, target in EDGES if target == module]

@@ -38,15 +38,16 @@ _NO_VERDICT = (
 class _Groups:
     """How the rows divide among the arms, and among the days or segments within them."""
 
-    rows: np.ndarray  # those with a label, less any total
+    rows: np.ndarray  # those of the arms that are read, less any total
     arms: int
     segments: np.ndarray | None  # each row's, if no arm has two rows in one segment
 
     @classmethod
-    def of(cls, grid: Grid, layout: Layout) -> "_Groups":
+    def of(cls, guess: Guess, layout: Layout) -> "_Groups":
         assert layout.arm is not None
-        _, codes = label_codes(layout.arm)
-        rows = np.flatnonzero((codes >= 0) & ~total_rows(grid, [layout.arm], []))
+        grid, (labels, codes) = guess.grid, label_codes(layout.arm)
+        kept = [code for code, label in enumerate(labels) if label not in guess.given.exclude]
+        rows = np.flatnonzero(np.isin(codes, kept) & ~total_rows(grid, [layout.arm], []))
         arms = len(np.unique(codes[rows]))
         segments = np.zeros(len(rows), dtype=np.int64)
         for column in grid.columns if arms < len(rows) else ():
@@ -89,7 +90,7 @@ def _summed_up(
         return None
     if arm.variety[0] > 0.5 * arm.variety[1] and len(arm) > 30_000:  # these are no arms
         return None
-    groups = _Groups.of(guess.grid, known)
+    groups = _Groups.of(guess, known)
     if groups.segments is None or not len(groups.rows):
         return None
     try:
@@ -229,7 +230,7 @@ def _may_be_percent(values: np.ndarray, trials: np.ndarray, slack: float, is_nam
 def _counted(guess: Guess, layout: Layout) -> tuple[np.ndarray, _Groups] | None:
     """The values beside a column of counts, unless no count is above 1."""
     assert layout.count is not None
-    groups = _Groups.of(guess.grid, layout)
+    groups = _Groups.of(guess, layout)
     if not (guess.numbers(layout.count)[groups.rows] > 1).any():
         return None
     return guess.numbers(layout.values[0])[groups.rows], groups

@@ -84,9 +84,9 @@ class LoadedTable:
         inspect.signature(self.arms).bind(**options)
         fresh = Recipe(**options)
         given = fresh if recipe is None else as_recipe(recipe).changed(**options)
-        decimal = self._decimal or given.decimal
         loaded: dict[str, Any] = {name: self._grid.format.get(name) for name in OF_THE_FORMAT}
-        given = checked(self._grid, replace(given, **loaded | {"decimal": decimal}), fresh.ignore)
+        loaded["decimal"] = self._decimal or given.decimal
+        given = checked(self._grid, replace(given, **loaded), fresh.ignore)
         grid = select_rows(self._grid, given)
         proposal = propose(grid, given) if recipe is None else Proposal(given)
         reading = apply(
