@@ -113,12 +113,14 @@ def _report(found: "Analysis | MeanAnalysis", data: "ArmData") -> str:
         own = " Give your own with ", Setting("B"), "."
         warnings.append(Message(found.caveat, *own))
     cautions = [note for note in data.notes if isinstance(note, Caution)]
+    offered = Message(*found.summary).answers
+    account = [n for n in data.account if not any(a in offered for a in Message(n).answers)]
     blocks = [
         _wrapped(found.summary),
         _wrapped(Message("WARNING: ", text) for text in warnings),
         _wrapped([found.recipe.description if found.recipe else None, *cautions]),
         text_table(table_of(found)),
-        _wrapped(note for note in data.account if note not in cautions),
+        _wrapped(note for note in account if note not in cautions),
         _wrapped([*found.details, *next_step]),
         _wrapped([curve.sentence if curve else None, found.advice]),
     ]

@@ -628,6 +628,6 @@ def test_a_single_column_is_compared_with_a_level(visit, tmp_path):
     assert not v.page.get_by_role("button", name="Use as arms").is_visible()
     v.enter("level", 0)
     v.see("The mean of 'gain' is above 0 (a guide, not a guarantee).")
-    v.press("Use 'date' as the time")
+    v.press("Take 'date' as the time")
     v.wait_for_chart("The interval over time")
     assert json.loads(downloaded(v, "JSON"))["side"] == "above"

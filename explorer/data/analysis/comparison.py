@@ -165,8 +165,10 @@ def analyse(
         again = pairs.pairing_of(rest, source, refitted, paired, paired_B, eps)
         return _weighed(rest, source, refitted, again, settings)[0]
 
-    offers = [] if verdict.stopped or verdict.void else [offer_of_pairs(verdict, source)]
-    if choice.fitted and not (verdict.stopped or verdict.void or verdict.doubt):
+    is_asking = any(each.bears_on(verdict.ranking()[0]) for each in found.questions)
+    wants_more = not (verdict.stopped or verdict.void or is_asking)
+    offers = [offer_of_pairs(verdict, source)] if wants_more else []
+    if wants_more and choice.fitted and not verdict.doubt:
         column = (source.arm_column if source else None) or ""
         offers.append(offer_to_leave_out(verdict, arms, column, centre, without))
     return _in_words(found, source, list(filter(None, offers)))

@@ -43,8 +43,7 @@ def offer_of_pairs(verdict: Verdict, source: ArmData | None) -> Offer | None:
         return None
     answers = (answer for note in source.notes for answer in Message(note).answers)
     answer = next((answer for answer in answers if answer.changes.get("paired")), None)
-    asked = Message(verdict.doubt.remedy).answers if verdict.doubt else []
-    if answer is None or any(each.changes == answer.changes for each in asked):
+    if answer is None:
         return None
     if (column := answer.changes["paired"]) == source.time_column:  # any two arms share their days
         return None

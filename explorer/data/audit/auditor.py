@@ -68,17 +68,17 @@ def audit(
 def _on_rows(reading: Reading, rows: Rows, columns: list[Column]) -> Iterator[Question]:
     """What must be settled before the rows of a user are added up."""
     layout = reading.layout
+    ids = list(filter(None, [layout.unit, layout.paired]))
     if layout.is_tallied:
         once = np.flatnonzero(np.diff(rows.outcomes.rows, prepend=-1))
         table = Rows(rows.grid, rows.outcomes.take(once), rows.decimal)
         found = [groups.identical_rows(table, columns, has_means=False)]
     else:
-        ids = [*filter(None, [layout.unit, layout.paired]), *columns]
-        found = [groups.identical_rows(rows, ids)]
+        found = [groups.identical_rows(rows, [*ids, *columns])]
     if not (layout.trials or layout.ratings or layout.measured_in):
         found += [scales.mixed_units(rows, column) for column in columns]
     if layout.arm is not None and not (layout.is_tallied or layout.divide_by):
-        found.append(scales.unequal_totals(rows, columns))
+        found.append(scales.unequal_totals(rows, columns, ids))
     return filter(None, found)
 
 

@@ -22,10 +22,13 @@ _FEWEST, _MANY = 10, 1000  # in a row, if a column counts what each row sums up
 _EXACT = 1e-4  # a column that leaves less unexplained is the outcome in another unit
 
 
-def unequal_totals(rows: Rows, columns: list[Column]) -> Question | None:
-    """The outcome is nearly proportional to another column, and the ratio gives another order."""
+def unequal_totals(rows: Rows, columns: list[Column], ids: list[Column]) -> Question | None:
+    """The outcome is nearly proportional to another column, and the ratio gives another order.
+
+    The `ids` that rows are merged by may be the days or segments that each row sums up.
+    """
     sizes = {c: x for c in columns if (x := _sizes(rows.sample, c)) is not None}
-    sums_up = bool(sizes) and _has_row_for_each_segment(rows, columns)
+    sums_up = bool(sizes) and _has_row_for_each_segment(rows, [*ids, *columns])
     is_first = True
     for column in sorted(sizes, key=lambda each: -np.nanmedian(sizes[each])):
         sample, size = rows.sample, sizes[column]
@@ -35,7 +38,9 @@ def unequal_totals(rows: Rows, columns: list[Column]) -> Question | None:
         is_batch = is_count and left < 0.35 and _steps_differ(sample, size)
         if all(np.ptp(own) == 0 for own, _ in sample.by_arm(size)):
             # One number for each arm may just be its id or its price.
-            is_telling = left_overall < 0.5 or np.nanmax(size) >= _MANY
+            most = np.nanmax(size)
+            is_wide = most >= min(_MANY / 10, 4 * np.nanmin(size))
+            is_telling = most >= _MANY or (is_wide and left_overall < 0.5)
             is_batch = is_total = is_count and usual >= _FEWEST and spread < 0.3 and is_telling
         if left_overall < _EXACT or not (
             is_total or is_batch or left < (0.35 if is_count else 0.1)
@@ -117,7 +122,7 @@ def _on_ratio(rows: Rows, column: Column, may_vanish: bool) -> Question | None:
     reason = f"the values seem to be totals, and the arms differ in {name}"
     other = (
         f"As they are, {rows.both(*pair, tuple(rows.as_read.means[[*pair]]))}. "
-        f"For each of {name}, {rows.both(*pair, tuple(ratios.means[[*pair]]))}."
+        f"Divided by {name}, {rows.both(*pair, tuple(ratios.means[[*pair]]))}."
     )
     answers = Answer(f"Divide by {name}", {"divide_by": column.name}), ignoring(column.name)
     return Question("totals", column.name, reason, other, answers, rows.involved(changed))

@@ -269,10 +269,10 @@ def changing_lead(rows: Rows, column: Column, has_items: bool) -> Question | Non
     ahead, behind = (formatting.count((sign * found.gaps > 0).sum()) for sign in (1, -1))
     reason = f"the lead changes from one {name} to another, far more than by chance"
     other = (
-        f"Of its {number} values, {rows.name(first)} is higher in {ahead}, and {rows.name(second)} "
-        f"in {behind}. If they are a sample of many more, as questions are, the evidence is "
-        f"{number} pairs, and does not settle it. If they are all that matter, as countries may "
-        "be, the rows stand."
+        f"There are {number} different {name}. {rows.name(first)} has the higher mean in {ahead} "
+        f"of them, and {rows.name(second)} in {behind}. If they are a sample of many more, as test "
+        f"questions are, there are only {number} comparisons, which do not settle it. If they are "
+        "all that matter, as countries may be, every row counts."
     )
     answers = Answer(f"Pair the arms by {name}", {"paired": column.name}), ignoring(column.name)
     arms = rows.involved([each.pair for each in changed])

@@ -17,6 +17,7 @@ from explorer.data.recipe import ROLES, Recipe
 from explorer.data.tables.cells import folded
 from explorer.data.tables.column import Column, Grid
 from explorer.data.tables.sheets import offers
+from explorer.data.tables.times import holds_times
 from explorer.errors import Message, Setting
 
 
@@ -127,8 +128,9 @@ def _promise_as_arm(column: Column) -> tuple[bool, ...]:
 
 
 def _promise(column: Column) -> tuple[int, ...]:
-    is_size = names.suggests_trials(column.name)
-    return not is_size, names.suggests_outcome(column.name), column.is_duration, column.variety[0]
+    is_size, is_outcome = names.suggests_trials(column.name), names.suggests_outcome(column.name)
+    is_time = column.kind == "number" and holds_times(column)
+    return not is_size, is_outcome, not is_time, column.is_duration, column.variety[0]
 
 
 def _tabulates(arm: Column, value: Column) -> bool:

@@ -104,7 +104,7 @@ def _completed(guess: Guess, known: Layout, free: list[Column]) -> Layout:
             raise ask(grid, "Several columns could hold the values", given)
     elif counts is None and counters and not is_tallied:
         name = counters[0].name
-        answer = Answer(f"Use {quoted(name)} as the counts", {"count": name})
+        answer = Answer(f"Take {quoted(name)} as the counts", {"count": name})
         notes.append(
             Caution(f"Each row was one value; if {quoted(name)} repeats it, use ", answer, ".")
         )

@@ -111,7 +111,8 @@ def infer_summary(guess: Guess, known: Layout, numeric: list[Column]) -> Layout 
         return replace(known, values=known.values or numeric)
     if known.values:  # what the other columns are called must not matter either
         unread = (c for c in guess.grid.columns if c not in known.columns and c.kind == "number")
-        numeric = [column for column in unread if column.name not in guess.given.ignore]
+        spoken_for = (*guess.given.ignore, *guess.given.columns)
+        numeric = [column for column in unread if column.name not in spoken_for]
     if known.trials or (summed := _summed_up(guess, known, numeric)) is None:
         return None
     groups, cells = summed
@@ -246,7 +247,7 @@ def _holds_averages(grid: Grid, value: Column) -> bool:
 
 
 def _as_trials(column: Column) -> Answer:
-    return Answer(f"Use {quoted(column.name)} as the trials", {"trials": column.name})
+    return Answer(f"Take {quoted(column.name)} as the trials", {"trials": column.name})
 
 
 def refuse_statistics_in_rows(others: list[Column]) -> None:

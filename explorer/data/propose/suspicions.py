@@ -73,7 +73,7 @@ def hints(reading: Reading, recipe: Recipe) -> Iterator[str]:
     if (times := layout.time or next(filter(_could_be_times, unread), None)) is None:
         return
     if layout.time is None and times is not layout.unit:
-        answer = Answer(f"Use {quoted(times.name)} as the time", {"time": times.name})
+        answer = Answer(f"Take {quoted(times.name)} as the time", {"time": times.name})
         yield Message("To see when each thing was settled, use ", answer, ".")
     name = layout.values[0].name
     is_average = names.suggests_average(name) or names.suggests_rate(name)

@@ -10,7 +10,6 @@ import param
 from explorer import checks
 from explorer.bounds import kernels_ready
 from explorer.data.analysis import Analysis, MeanAnalysis
-from explorer.data.analysis.offers import Offer
 from explorer.data.analysis.result import table_of
 from explorer.data.errors import Caution, counted, quoted
 from explorer.data.examples import EXAMPLES
@@ -309,8 +308,7 @@ class YourData(View):
         banner.headline = on_page(answer.headline) if answer else _WEIGHING
         banner.sentences = list(map(on_page, summary))
         is_withheld = bool(answer and answer.doubt and asked and asked[0].reason in answer.headline)
-        shown = [each for each in asked if not (is_withheld and isinstance(each, Offer))]
-        banner.children = [*question_blocks(shown, answer.headline if answer else "", buttons)]
+        banner.children = [*question_blocks(asked, answer.headline if answer else "", buttons)]
         if offers := buttons.within(summary):
             banner.children.insert(0, block := Note())
             block.show(" ", None, *offers)
