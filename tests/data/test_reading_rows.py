@@ -10,7 +10,10 @@ import pytest
 
 from explorer.cli import build_parser
 from explorer.cli.reading_flags import read
+from explorer.data.apply.ids import ids_in
 from explorer.data.reading import ColumnChoiceError, ReadError, load_pasted, load_table, read_arms
+from explorer.data.tables.column import Column
+from explorer.data.tables.texts import PackedTexts, Texts
 from explorer.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -299,3 +302,14 @@ def test_numbered_users_are_summed_however_their_ids_are_spread(first, step):
     data = read_arms(table, arm="arm", value="spend", unit="user_id")
     sums = table.groupby(["arm", "user_id"], sort=False)["spend"].sum()
     assert {arm: data[arm].tolist() for arm in "ab"} == {arm: sums[arm].tolist() for arm in "ab"}
+
+
+@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize("cell", ["a b", "abc defg", " a", "a ", "abcdefg ", "a\tb", "é", ""])
+def test_ids_that_differ_only_in_padding_are_one(cell, packed):
+    cells = [cell, "z", cell.strip()]
+    texts = Texts.of(np.array(cells, dtype=object))
+    if packed:
+        texts = PackedTexts(np.array([each.encode() for each in cells], dtype="S8"))
+    first, other, last = ids_in(Column(texts=texts))
+    assert first == last != other

@@ -140,7 +140,9 @@ def _likeness(rows: Rows, column: Column) -> float | None:
     is_once = _is_once(rows, column)
     if not is_once and (rows.sample is not rows or holds_times(column)):
         return None
-    if Census.of(rows.sample, column).shared < _FEWEST_ITEMS:
+    # A sample holds both rows of a pair with the square of its share of the rows.
+    fewest = 0.0 if rows.sample is rows else 0.25 * rows.sample.size**2 / rows.size
+    if Census.of(rows.sample, column).shared < max(fewest, _FEWEST_ITEMS):
         return None
     census, ids = Census.of(rows, column), rows.ids(column)
     if 2 * census.shared < census.ids or not rows.is_whole(column):

@@ -161,6 +161,10 @@ class Column:
     @cached_property
     def variety(self) -> tuple[int, int]:
         """The number of different cells in a sample, and the size of that sample."""
+        if self.texts is None and self.numbers is not None:
+            numbers = self.numbers[_drawn(len(self), _VARIETY_SAMPLE)]
+            if not np.isnan(numbers).any():
+                return len(np.unique(numbers)), len(numbers)
         cells = self._sample(_VARIETY_SAMPLE)
         return len({tidy(cell) for cell in set(cells)}), len(cells)
 
@@ -183,13 +187,17 @@ class Column:
     def _sample(self, size: int) -> list[str]:
         """Cells that are not blank, from all over the column."""
         if len(self) > size:
-            # At random, since a fixed stride can fall in step with arms that take turns.
-            drawn = np.random.default_rng(0).choice(len(self), size, replace=False)
-            cells = [cell for row in drawn.tolist() if (cell := self.cell(row)).strip()]
+            drawn = _drawn(len(self), size).tolist()
+            cells = [cell for row in drawn if (cell := self.cell(row)).strip()]
             if 2 * len(cells) > size:
                 return cells
         rows = np.random.default_rng(0).permutation(np.flatnonzero(~self.blank))[:size]
         return [cell for row in rows.tolist() if (cell := self.cell(row))]
+
+
+def _drawn(rows: int, size: int) -> np.ndarray:
+    """At random, since a fixed stride can fall in step with arms that take turns."""
+    return np.random.default_rng(0).choice(rows, min(rows, size), replace=False)
 
 
 def _short_float_texts(numbers: np.ndarray, size: int) -> Texts:

@@ -58,9 +58,9 @@ class Texts:
         return found[self.codes]
 
     def is_plain(self) -> bool:
-        """Whether all is ASCII with no spaces, which tidying would leave as it is."""
-        joined = "".join(self.distinct)
-        return joined.isascii() and joined.isprintable() and " " not in joined
+        """Whether all is ASCII with no space at either end, which tidying would leave as it is."""
+        joined = "|".join(["", *self.distinct, ""])
+        return joined.isascii() and joined.isprintable() and not ("| " in joined or " |" in joined)
 
 
 class PackedTexts(Texts):
@@ -133,8 +133,12 @@ class PackedTexts(Texts):
         return found[self.codes]
 
     def is_plain(self) -> bool:
-        used = self._numbered[1].view(np.uint8)
-        return not ((used > 126) | ((used <= 32) & (used > 0))).any()
+        distinct = self._numbered[1]
+        used, width = distinct.view(np.uint8), distinct.itemsize
+        if ((used > 126) | ((used < 32) & (used > 0))).any():
+            return False
+        spaces = np.flatnonzero(used == 32)
+        return bool(((spaces + 1) % width > 1).all() and used[spaces + 1].all())
 
 
 def _roughly_different(hashes: np.ndarray) -> int:
