@@ -24,11 +24,16 @@ LINKS = {
 PLAYERS = [(1, 10), (2, 10), (3, 10), (1, 100), (2, 100), (3, 100)]
 
 
-def save(visitor: Visitor, name: str) -> None:
-    """A palette of 256 colours makes the file a third of the size."""
+def save(visitor: Visitor, name: str, *parts: Any) -> None:
+    """The screen, or just these parts of it. A palette makes the file a third of the size."""
     visitor.page.mouse.move(0, 0)
     visitor.page.wait_for_timeout(1000)
     picture = Image.open(io.BytesIO(visitor.page.screenshot())).convert("RGB")
+    if boxes := [part.bounding_box() for part in parts]:
+        corners = np.array(
+            [[b["x"], b["y"], b["x"] + b["width"], b["y"] + b["height"]] for b in boxes]
+        )
+        picture = picture.crop((*corners.min(axis=0)[:2] - 6, *corners.max(axis=0)[2:] + 6))
     small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
     small.save(FOLDER / f"{name}.png", optimize=True)
 
@@ -108,6 +113,34 @@ def photograph_class(lecturer: Visitor) -> None:
     save(lecturer.settled(), "class")
 
 
+def photograph_your_data(visitor: Visitor) -> None:
+    """The steps of docs/your-data.md, on the files that its first example makes."""
+    page = visitor.page
+    verdict = page.locator(".data-verdict")
+
+    def bring(name: str, headline: str) -> Any:
+        page.locator("input[accept*=xlsx]").set_input_files(Path(folder, name))
+        visitor.see(f"{name},")
+        verdict.get_by_role("heading", name=headline).wait_for()
+        return visitor.settled().see("The arms are named in")
+
+    with tempfile.TemporaryDirectory() as folder:
+        with contextlib.chdir(folder):
+            exec(first_example("your-data.md"), {})
+        page.set_viewport_size({"width": 1000, "height": 860})
+        visitor.open("tab=your_data")
+        recipe = bring("week1.csv", "is best")
+        save(visitor, "data-verdict", recipe, verdict, page.locator(".chart:visible").first)
+        preview = visitor.see("Preview and columns")
+        preview.click()
+        save(visitor.settled(), "data-recipe", preview.locator("xpath=ancestor::details"), recipe)
+        save(visitor, "data-question", bring("week2.csv", "No winner"), verdict)
+        bring("runs.csv", "Not yet")
+        visitor.choose("Best arm", "Lowest mean")
+        verdict.get_by_role("heading", name="lowest").wait_for()
+        save(visitor.settled(), "data-pairs", recipe, verdict)
+
+
 def draw_figure_for_a_paper() -> None:
     """Run that example of docs/python.md, with a picture in place of its PDF."""
     section = (FOLDER.parent / "python.md").read_text(encoding="utf-8").split("## A figure for")[1]
@@ -156,6 +189,7 @@ GROUPS = {
     "play": photograph_play,
     "guide": photograph_guide,
     "class": photograph_class,
+    "data": photograph_your_data,
     "drag": film_drag,
 }
 FROM_EXAMPLES = {"panel": photograph_panel_app, "simulators": draw_selection}

@@ -4,14 +4,12 @@ import re
 
 import pytest
 
+from explorer.data.recipe import OPTIONS
 from tests.browser import ROOT
 
 EXAMPLE = re.compile(r"^```python\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-PAGES = [
-    page
-    for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
-    if "```python" in page.read_text(encoding="utf-8")
-]
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [page for page in MANUAL if "```python" in page.read_text(encoding="utf-8")]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -25,3 +23,12 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     for example in examples:
         padding = "\n" * text.count("\n", 0, example.start(1))  # so tracebacks give the page's line
         exec(compile(padding + example[1], str(page), "exec"), namespace)
+
+
+def prose_of(page):
+    return re.sub(r"(?ms)^```.*?^```$", "", page.read_text(encoding="utf-8"))
+
+
+def test_the_reference_of_formats_has_every_option_of_a_recipe():
+    section = prose_of(ROOT / "docs/file-formats.md").split("\n## The recipe\n")[1].split("\n#")[0]
+    assert set(re.findall(r"(?m)^\| `(\w+)", section)) == set(OPTIONS)
