@@ -26,7 +26,9 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         help="CSV, TSV, XLSX, Parquet, JSON, JSON Lines or .gz (- for stdin); or one for each arm",
     )
     parser.add_argument(
-        "--recipe", metavar="FILE", help="an earlier --json: read this file as that one was read"
+        "--recipe",
+        metavar="FILE",
+        help="an earlier --json: read this file as that one was, and keep its --minimise",
     )
     meaning = parser.add_argument_group("the table (inferred where it leaves no doubt)")
     form = parser.add_argument_group("the file (detected)")

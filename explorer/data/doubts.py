@@ -95,12 +95,12 @@ def too_little_variation(data: Mapping[str, Floats], eps: float) -> Doubt | None
     names, has = listed(thin, _MOST_NAMED), "has" if len(thin) == 1 else "have"
     most = max(data[label].size for label in thin)
     if most < 2 * FEWEST_CARRIERS:
-        reason = f"{names} {has} {'only' if len(thin) == 1 else 'at most'} {counted(most, 'row')}"
+        reason = f"{names} {has} {'only' if len(thin) == 1 else 'at most'} {counted(most, 'value')}"
     else:
         reason = f"the variation in {names} rests on too few rows to show how large a value can be"
     if all(np.ptp(data[label]) == 0 for label in thin if data[label].size) and most > 1:
         reason = f"{names} {has} shown no variation, so a rare large value may have been missed"
-    remedy = Message("Collect more rows, or give a ", Setting("B"), " that you know beforehand")
+    remedy = Message("Collect more values, or give a ", Setting("B"), " that you know beforehand")
     if len(data) - len(thin) >= 2 and len(thin) <= _MOST_NAMED:
         remedy = Message(remedy, ", or leave an arm out with ", leaving_out(thin[:1]))
     return Doubt(thin, reason, Message(remedy, "."))

@@ -63,5 +63,5 @@ class Question:
         return vars(self) | {"answers": answers, "arms": list(self.arms)}
 
 
-def ignoring(column: str) -> Answer:
-    return Answer(f"Ignore {quoted(column)}", {"ignore": [column]})
+def ignoring(column: str, label: str = "Go on as it is") -> Answer:
+    return Answer(f"{label} (ignore {quoted(column)})", {"ignore": [column]})

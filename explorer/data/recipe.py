@@ -201,10 +201,10 @@ class Recipe(Format):
         said = ["Identical rows count once."] * self.drop_duplicates
         for name, kept in (self.where or {}).items():
             test = f"one of {listed(kept, 5)}" if len(kept) != 1 else quoted(kept[0])
-            test = f"{kept[0][2:]} or later" if test.startswith("'>=") else test
+            test = f"at least {kept[0][2:]}" if test.startswith("'>=") else test
             said.append(f"A row counts only if {quoted(name)} is {test}.")
         said += [f"Arms left out: {listed(self.exclude, 5)}."] * bool(self.exclude)
-        return said + [f"Columns ignored: {listed(self.ignore, 5)}."] * bool(self.ignore)
+        return said + [f"Questions are ignored on {listed(self.ignore, 5)}."] * bool(self.ignore)
 
     def _on_file(self) -> str:
         """Only what is not the usual comma-separated UTF-8, with its names in the first row."""
@@ -263,7 +263,14 @@ def as_recipe(given: RecipeLike) -> Recipe:
     return recipe
 
 
+def was_minimised(path: str) -> bool:
+    """Whether the file is an analysis that looked for the lowest mean."""
+    settings = _parsed(path).get("settings")
+    return isinstance(settings, Mapping) and settings.get("minimise") is True
+
+
 def _parsed(given: object) -> Mapping[str, Any]:
+    given = given.read() if hasattr(given, "read") else given
     if isinstance(given, str) and given.lstrip().startswith("{"):
         given = given.encode(errors="replace")
     if isinstance(given, str | os.PathLike):

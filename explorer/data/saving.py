@@ -1,4 +1,4 @@
-"""An experiment's file: plain JSON, written whole or not at all. docs/your-data.md describes it."""
+"""An experiment's file: plain JSON, written whole or not at all. See docs/file-formats.md."""
 
 import hashlib
 import json

@@ -117,7 +117,7 @@ def test_a_stray_label_hides_nothing(report, flags):
     found, text = report("stray_label", *flags)
     assert (found["best"], found["beaten_by"]) == (None, {"A": "B"})
     assert "'B' beats 'A'" in text
-    assert "'(not set)' has only 1 row" in text
+    assert "'(not set)' has only 1 value" in text
     assert "--exclude '(not set)'" in text
     assert report("stray_label", "--exclude", "(not set)", *flags)[0]["best"] == "B"
 

@@ -76,7 +76,7 @@ def test_a_b_from_the_data_gives_only_a_guide():
     ("data", "family", "words"),
     [
         ([5.0] * 200, None, "no variation"),
-        ([4, 5, 6], None, "only 3 rows"),
+        ([4, 5, 6], None, "only 3 values"),
         ([0] * 99 + [50], None, "too few rows"),
         (GAINS, ex.MomentClass(1, 1), "refute B"),
         (read(table("gain,user_id", "{x},u{day}"), value=["gain"]), FAMILY, "'user_id' repeats"),

@@ -95,9 +95,9 @@ def test_the_report_says_what_was_ignored():
     data = ex.read_arms(FAULTS / "drivers.csv", **given)
     found = ex.analyse(data)
     assert found.verdict.best == "B"
-    assert "Columns ignored: 'driver'" in found.recipe.description
-    assert "only 12 different 'driver'" in " ".join(data.account)
-    with pytest.raises(ex.InputError, match="'diver', which is not among the columns"):
+    assert "Questions are ignored on 'driver'" in found.recipe.description
+    assert "only 12 different ids in 'driver'" in " ".join(data.account)
+    with pytest.raises(ex.InputError, match=r"named 'diver'; .* for ignore"):
         ex.read_arms(FAULTS / "drivers.csv", **given | {"ignore": "diver"})
 
 
@@ -117,3 +117,94 @@ def test_unix_times_are_not_the_likeliest_values():
     with pytest.raises(ex.InputError) as caught:
         ex.read_arms(rows, arm="q")
     assert caught.value.suggestion == {"arm": "q", "value": "r"}
+
+
+def kinds(table, **given):
+    data = ex.read_arms(pd.DataFrame(table), arm="a", value="y", **given)
+    return [(each.kind, each.column) for each in data.questions], data
+
+
+def confounded(rng, rows=8000):
+    """B is a little worse at every level, but is more often given the high ones."""
+    level = rng.random(rows)
+    is_b = rng.random(rows) < 0.1 + 0.8 * level
+    won = rng.random(rows) < 0.15 + 0.6 * level - 0.01 * is_b
+    return level, {"a": np.where(is_b, "B", "A"), "y": won.astype(int)}
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        lambda level: np.array(list("zvxw"))[(4 * level).astype(int)],
+        lambda level: (18 + 60 * level).round(1),
+        lambda level: level.argsort().argsort(),
+        lambda level: [
+            f"{1 + int(28 * x):02}/Mar/2025:{x * 1e5 % 24:02.0f}:00 +0000" for x in level
+        ],
+    ],
+    ids=["four words", "age", "serial id", "times that are not read"],
+)
+def test_a_confounder_is_seen_however_it_is_written(written):
+    level, table = confounded(rng := np.random.default_rng(0))
+    assert kinds(table | {"c": written(level)})[0] == [("segments", "c")]
+    assert kinds(table | {"c": written(rng.permutation(level))})[0] == []
+
+
+def test_dates_in_words_can_be_kept_from_a_day_on():
+    rng = np.random.default_rng(0)
+    day = rng.integers(1, 9, 6000)
+    is_b = rng.random(6000) < np.where(day > 4, 0.5, 0.05)
+    table = {"a": np.where(is_b, "B", "A"), "y": rng.normal(day > 4) - 0.2 * is_b}
+    table["c"] = [f"{each:02}-May-2025 06:30:07" for each in day]
+    (question,) = kinds(table)[1].questions
+    asked, data = kinds(table, **question.answers[0].changes)
+    assert (asked, sum(map(len, data.values()))) == ([], (day > 4).sum())
+
+
+@pytest.mark.parametrize("mark", ["blank size", "size of 0", "message", "code of all"])
+def test_quick_failures_are_seen_however_they_are_marked(mark):
+    rng, arms = np.random.default_rng(0), np.repeat(["A", "B", "C"], 300)
+    failed = (arms == "B") & (rng.random(900) < (1 if mark == "code of all" else 0.6))
+    times = np.where(failed, 5, np.where(arms == "A", 200, 260)) * rng.lognormal(0, 0.15, 900)
+    cells = {
+        "blank size": np.where(failed, np.nan, rng.integers(4000, 9000, 900)),
+        "size of 0": np.where(failed, 0, rng.integers(4000, 9000, 900)),
+        "message": np.where(failed, [f"timeout {i}" for i in range(900)], ""),
+        "code of all": np.where(failed, 503, 200),
+    }[mark]
+    asked, data = kinds(table := {"a": arms, "y": times, "c": cells})
+    assert (asked, verdict(data, minimise=True).best) == ([("segments", "c")], None)
+    asked, data = kinds(table, **data.questions[0].answers[0].changes)
+    assert (asked, verdict(data, minimise=True).best) == ([], "A")
+
+
+def test_copied_rows_are_seen_among_users_who_have_several():
+    rng = np.random.default_rng(0)
+    user = np.r_[np.arange(1000), rng.integers(1000, size=150)]
+    table = pd.DataFrame({"c": user, "a": user % 2, "y": rng.poisson(9.5 + user % 2)})
+    assert kinds(table, unit="c")[0] == []
+    copies = table[table.a == 0].sample(350, random_state=0)
+    assert kinds(pd.concat([table, copies]), unit="c")[0] == [("identical rows", "c")]
+
+
+def test_drivers_are_groups_though_a_few_rides_stray():
+    rng, driver = np.random.default_rng(0), np.repeat(np.arange(12), 300)
+    arm = np.where(rng.random(3600) < 0.03, 1 - driver % 2, driver % 2)
+    table = {"c": driver, "a": arm, "y": rng.binomial(1, rng.uniform(0.1, 0.8, 12)[driver])}
+    assert kinds(table)[0] == [("groups", "c")]
+
+
+@pytest.mark.parametrize(("name", "kind"), [("repeated_questions", "items"), ("drivers", "groups")])
+def test_pairing_by_another_column_hides_no_question(name, kind):
+    given, _, (_, column), _ = MISLEADING[name]
+    table = pd.read_csv(FAULTS / f"{name}.csv")
+    table["turn"] = table.groupby([given["arm"], column]).cumcount()
+    data = ex.read_arms(table, **given, paired="turn")
+    assert [(each.kind, each.column) for each in data.questions] == [(kind, column)]
+
+
+def test_a_lone_value_that_was_guessed_to_be_successes_can_be_read_as_it_is():
+    table = {"a": ["A", "B"], "y": [30, 90], "c": [1000, 1100], "d": [500, 700]}
+    (question,) = kinds(table)[1].questions
+    asked, data = kinds(table, **question.answers[0].changes)
+    assert (asked, [*data["A"], *data["B"]]) == ([], [30, 90])

@@ -13,6 +13,7 @@ import explorer as ex
 from explorer.cli import analyse, build_parser
 from explorer.data.reading import Recipe, load_table
 from explorer.data.recipe import OPTIONS, as_recipe
+from explorer.errors import Message
 
 pytestmark = pytest.mark.filterwarnings("ignore::explorer.data.errors.ReadWarning")
 FAULTS = Path(__file__).parents[1] / "faults"
@@ -87,7 +88,7 @@ def test_next_week_is_read_with_no_guess():
     np.testing.assert_equal(dict(data), {"A": [1.5, 2], "B": [2.25]})
     assert data.times["B"][0] == np.datetime64("2025-02-03")
     assert data.recipe == first.recipe
-    with pytest.raises(ex.InputError, match="No single column is named 'value'"):
+    with pytest.raises(ex.InputError, match=r"not fit the recipe.*named 'value'"):
         ex.read_arms(week.replace(b"value", b"spend"), recipe=first.recipe)
 
 
@@ -111,6 +112,34 @@ def test_the_command_takes_the_recipe_in_an_earlier_analysis(tmp_path, capsys):
     again = json.loads(run("--recipe", str(tmp_path / "week.json")))
     assert (again["best"], again["recipe"]["divide_by"]) == ("B", "dau")
     assert again["arms"] == json.loads(first)["arms"]
+
+
+def test_the_command_keeps_the_direction_of_that_analysis(tmp_path, capsys):
+    file, path = str(FAULTS / "paired_seeds.csv"), tmp_path / "week.json"
+    first = ["--arm", "policy", "--value", "cost", "--paired", "seed", "--minimise"]
+    for flags in first, ["--recipe", str(path)]:
+        analyse.main(build_parser().parse_args(["analyse", file, "--json", *flags]))
+        path.write_text(text := capsys.readouterr().out, encoding="utf-8")
+        assert json.loads(text)["best"] == "new"
+
+
+@pytest.mark.parametrize("form", ["columns", "sheets"])
+def test_an_arm_that_is_new_since_the_recipe_is_offered(tmp_path, form):
+    def book(labels):
+        table = pd.DataFrame({label: [1.5, 2.5] for label in labels})
+        with pd.ExcelWriter(path := tmp_path / f"{labels}.xlsx", engine="openpyxl") as out:
+            for label in labels if form == "sheets" else ():
+                table[label].rename("spend").to_excel(out, sheet_name=label, index=False)
+            if form == "columns":
+                table.to_excel(out, index=False)
+        return path
+
+    recipe = ex.read_arms(book("AB")).recipe
+    assert not Message(*ex.read_arms(book("AB"), recipe=recipe).notes).answers
+    with pytest.warns(UserWarning, match="not in the recipe: 'C'"):
+        data = ex.read_arms(book("ABC"), recipe=recipe)
+    (answer,) = Message(*data.notes).answers
+    assert list(ex.read_arms(book("ABC"), recipe=recipe, **answer.changes)) == ["A", "B", "C"]
 
 
 def test_version_1_reads_as_it_always_has():
@@ -194,7 +223,7 @@ def test_a_hidden_column_is_neither_read_nor_left_out_in_silence(tmp_path):
     with pd.ExcelWriter(path := tmp_path / "book.xlsx", engine="openpyxl") as book:
         pd.DataFrame({"A": [1, 2], "B": [3, 4], "C": [5, 6]}).to_excel(book, index=False)
         book.sheets["Sheet1"].column_dimensions["C"].hidden = True
-    with pytest.warns(UserWarning, match="Read, and hidden in the workbook: 'C'"):
+    with pytest.warns(UserWarning, match="Hidden columns that were read: 'C'"):
         ex.read_arms(path, value=["A", "C"])
-    with pytest.warns(UserWarning, match="Not read, and hidden in the workbook: 'C'"):
+    with pytest.warns(UserWarning, match="Hidden columns that were not read: 'C'"):
         ex.read_arms(path, value=["A", "B"])

@@ -400,7 +400,7 @@ def test_a_question_stands_once_at_the_verdict_and_its_answer_can_be_undone():
     assert block.text == question.other
     assert list(block.actions) == [answer.label for answer in question.answers]
     assert "Count identical" not in view.caveat.text + view.findings.text + view.skipped.text
-    press(view, "Ignore")
+    press(view, "Keep them all")
     assert "Ignored, as asked: 110 rows are identical" in view.skipped.text
     assert view.menus.fields["ignore"].props()["chosen"] == ["user_id"]
     press(view, "Undo")

@@ -196,7 +196,7 @@ class MeanAnalysis(Shown):
             remarks: The source's notes, with their settings spelled for the command or the page.
 
         Returns:
-            The text of one object, which docs/your-data.md describes.
+            The text of one object, which docs/file-formats.md describes.
         """
         fitted = self.suggestion
         document = {

@@ -185,7 +185,7 @@ class Analysis(Shown):
             remarks: The source's notes, with their settings spelled for the command or the page.
 
         Returns:
-            The text of one object, which docs/your-data.md describes.
+            The text of one object, which docs/file-formats.md describes.
         """
         verdict, fitted, curve = self.verdict, self.suggestion, self.sensitivity
         notes = [self.caveat, *self._verdict_notes, curve and curve.sentence, self.advice]

@@ -51,5 +51,5 @@ def refuse_overlaps(
 
 
 def keeping(column: Column, cell: str) -> Answer:
-    label = f"Keep the rows where {quoted(column.name)} is {quoted(cell)}"
+    label = f"Keep the rows where {quoted(column.name)} is {quoted(cell) if cell else 'blank'}"
     return Answer(label, {"where": {column.name: cell}})

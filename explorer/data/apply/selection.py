@@ -11,7 +11,7 @@ from explorer.data.recipe import Recipe
 from explorer.data.tables.cells import TRUTHS, tidy
 from explorer.data.tables.column import Column, Grid
 from explorer.data.tables.numbers import refuse_formulas
-from explorer.data.tables.times import read_times
+from explorer.data.tables.times import holds_times, read_times
 from explorer.errors import Message, Setting
 
 
@@ -62,7 +62,8 @@ def without_excluded(grid: Grid, recipe: Recipe, required: tuple[str, ...]) -> t
 
 def _rows_where(grid: Grid, column: Column, wanted: tuple[str, ...], recipe: Recipe) -> np.ndarray:
     """A text such as ">=2025-05-03" keeps that time or number, and later ones."""
-    if len(wanted) != 1 or not wanted[0].startswith(">=") or column.kind == "text":
+    is_since = len(wanted) == 1 and wanted[0].startswith(">=")
+    if not is_since or (column.kind == "text" and not holds_times(column)):
         return _rows_holding(column, wanted, wanted, "where")
     rows = np.arange(len(column))
     times = read_times(grid, column, rows, recipe.decimal, [], recipe.date_order)
@@ -91,7 +92,9 @@ def _rows_holding(
             same = used & [_loosely(cell) == key for cell in cells]
         if not same.any() and text in required:
             present = sorted({cell for cell, is_used in zip(cells, used, strict=True) if is_used})
-            problem = f" names {quoted(text)}, which is not among {listed(present, 10)}."
+            place = f" in {column}" * (option == "where")
+            problem = f" names {quoted(text)}, which is not among {listed(present, 10)}{place}."
+            problem += " The only comparison is >=." * text.startswith(("<", ">", "!"))
             raise ReadError(Message(Setting(option), problem), option)
         found |= same
     return found[texts.codes]

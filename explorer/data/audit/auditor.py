@@ -10,18 +10,16 @@ from explorer.data.apply.extract import Reading
 from explorer.data.apply.ids import numbered
 from explorer.data.apply.merging import shared_note
 from explorer.data.arm_data import Repeats
-from explorer.data.audit import groups, scales, segments
+from explorer.data.audit import groups, items, scales, uneven
 from explorer.data.audit.groups import Census
 from explorer.data.audit.rows import Rows
 from explorer.data.errors import Caution, counted, listed, quoted
 from explorer.data.questions import Question
 from explorer.data.recipe import Recipe
 from explorer.data.tables.column import Column
-from explorer.data.tables.times import holds_times
 from explorer.errors import Answer, Message
 
 _MOST_COLUMNS = 200  # that are tried
-_FEWEST_ITEMS = 8
 
 
 @dataclass
@@ -49,20 +47,39 @@ def audit(
     )
     with np.errstate(all="ignore"):  # a NaN fails each test that it meets, and so asks nothing
         asked = [*_on_rows(reading, by_row, columns), *raised]
-        items = _shared_items(reading, rows, columns)
-        has_items = bool(layout.paired) or any(_is_once(rows, column) for column in items)
+        shared = _shared_items(reading, rows, columns)
+        has_items = bool(layout.paired) or any(items.is_met_once(rows, c) for c in shared)
         for column in columns:
-            question = _on_groups(reading, rows, column, column in users, found)
+            # Averaging an item's rows would hide a column that differs among them.
+            is_within = _differs_within(by_row, column, layout.paired)
+            own = by_row if is_within and not layout.unit else rows
+            question = _on_groups(reading, own, column, column in users, found)
             if not any(each.column == column.name for each in asked):
-                question = question or segments.uneven_segments(rows, column)
-                asked += filter(None, [question or segments.changing_lead(rows, column, has_items)])
+                if question is None or _has_many_zeros(column):
+                    question = uneven.uneven_segments(own, column) or question
+                question = question or items.changing_lead(own, column, has_items and own is rows)
+                asked += filter(None, [question])
             if currencies := scales.mixed_currencies(by_row, column):
                 mixed = f"The values mix {listed(currencies, 5)} in {column}"
                 found.notes.append(Caution(f"{mixed}; check that they are converted."))
-        if items:
-            _offer_pairs(rows, items, found)
-        _sort_out(asked, rows, recipe, found)
+        _sort_out(asked, by_row if layout.paired else rows, recipe, found)
+        if shared:
+            _offer_pairs(rows, shared, found)
     return found
+
+
+def _has_many_zeros(column: Column) -> bool:
+    """Among many numbers, those are more likely a status than one very busy user."""
+    return column.variety[0] > 12 and column.present.count("0") > 0.1 * len(column.present)
+
+
+def _differs_within(rows: Rows, column: Column, item: Column | None) -> bool:
+    """Whether an arm's rows for one item often hold different cells."""
+    if item is None or items.is_met_once(rows, item):
+        return False
+    cells, different = numbered((rows.ids(item) + 1) * len(rows.labels) + rows.arms)
+    ids = rows.ids(column) + 1
+    return len(pd.unique(cells * (ids.max() + 1) + ids)) > 1.2 * len(different)
 
 
 def _on_rows(reading: Reading, rows: Rows, columns: list[Column]) -> Iterator[Question]:
@@ -74,7 +91,7 @@ def _on_rows(reading: Reading, rows: Rows, columns: list[Column]) -> Iterator[Qu
         table = Rows(rows.grid, rows.outcomes.take(once), rows.decimal)
         found = [groups.identical_rows(table, columns, has_means=False)]
     else:
-        found = [groups.identical_rows(rows, [*ids, *columns])]
+        found = [groups.identical_rows(rows, [*ids, *columns], unit=layout.unit)]
     if not (layout.trials or layout.ratings or layout.measured_in):
         found += [scales.mixed_units(rows, column) for column in columns]
     if layout.arm is not None and not (layout.is_tallied or layout.divide_by):
@@ -114,13 +131,8 @@ def _shared_items(reading: Reading, rows: Rows, columns: list[Column]) -> dict[C
     layout = reading.layout
     if layout.paired or layout.is_tallied:
         return {}
-    shares = {c: _likeness(rows, c) for c in (*columns, *filter(None, [layout.unit]))}
+    shares = {c: items.likeness(rows, c) for c in (*columns, *filter(None, [layout.unit]))}
     return {column: share for column, share in shares.items() if share is not None}
-
-
-def _is_once(rows: Rows, column: Column) -> bool:
-    census = Census.of(rows.sample, column)
-    return census.pairs >= 0.98 * census.rows
 
 
 def _offer_pairs(rows: Rows, shares: dict[Column, float], found: Audit) -> None:
@@ -128,34 +140,12 @@ def _offer_pairs(rows: Rows, shares: dict[Column, float], found: Audit) -> None:
     census, name = Census.of(rows, column), quoted(column.name)
     answer = Answer(f"Pair the arms by {name}", {"paired": column.name})
     advice = f"The arms share their {name}. If each met the same ones, they can be compared one "
-    found.notes.append(Message(advice, "by one, which may need far fewer rows: use ", answer, "."))
+    if not found.questions:
+        found.notes.append(Message(advice, "by one, which may need fewer rows: use ", answer, "."))
     # Plain numbers may only count each arm's rows. Arms that move against each other share luck.
     is_opposed = shares[column] * np.sqrt(census.ids) < -3
     if census.rows == census.pairs and (is_opposed or column.kind == "text") and not found.shared:
         found.shared = census.shared
-
-
-def _likeness(rows: Rows, column: Column) -> float | None:
-    """The correlation of two arms' outcomes on one item; None if the column names no such items."""
-    is_once = _is_once(rows, column)
-    if not is_once and (rows.sample is not rows or holds_times(column)):
-        return None
-    # A sample holds both rows of a pair with the square of its share of the rows.
-    fewest = 0.0 if rows.sample is rows else 0.25 * rows.sample.size**2 / rows.size
-    if Census.of(rows.sample, column).shared < max(fewest, _FEWEST_ITEMS):
-        return None
-    census, ids = Census.of(rows, column), rows.ids(column)
-    if 2 * census.shared < census.ids or not rows.is_whole(column):
-        return None
-    known = ids >= 0
-    cell, keys = numbered((ids * len(rows.labels) + rows.arms)[known])
-    sizes, items = np.bincount(cell), keys // len(rows.labels)
-    means, arms = np.bincount(cell, rows.residuals[known]) / sizes, np.bincount(items)
-    is_equal = sizes * arms[items] == np.bincount(items, sizes)[items]
-    if not is_once and is_equal.mean() < 0.8:
-        return None
-    products = np.sum(np.bincount(items, means) ** 2) - np.sum(means**2)
-    return float(np.nan_to_num(products / (arms @ (arms - 1)) / np.mean(rows.residuals**2)))
 
 
 def _sort_out(asked: list[Question], rows: Rows, recipe: Recipe, found: Audit) -> None:

@@ -26,6 +26,7 @@ class Census(NamedTuple):
     pairs: int  # of an id and an arm
     shared: int  # ids in several arms
     shared_rows: int
+    strays: int  # rows outside their id's usual arm; all, if ids have too few rows to have one
 
     @classmethod
     def of(cls, rows: Rows, column: Column) -> "Census":
@@ -46,7 +47,11 @@ class Census(NamedTuple):
         is_shared[others // len(rows.labels)] = True
         shared_rows = int(is_shared[ids].sum()) if len(others) else 0
         pairs = len(last_arm) + len(others)
-        return cls(len(ids), len(last_arm), pairs, int(is_shared.sum()), shared_rows)
+        strays, cells = len(ids), len(last_arm) * len(rows.labels)
+        if shared_rows and _FEW_ROWS * cells <= len(rows.labels) * len(ids):
+            table = np.bincount(ids * len(rows.labels) + arms, minlength=cells)
+            strays = len(ids) - int(table.reshape(len(last_arm), -1).max(axis=1).sum())
+        return cls(len(ids), len(last_arm), pairs, int(is_shared.sum()), shared_rows, strays)
 
     def keeps_to_arms(self, rows: Rows) -> bool:
         """Whether ids come again, and stay in one arm far more than chance would have them."""
@@ -57,6 +62,9 @@ class Census(NamedTuple):
         shares, usual = rows.as_read.counts / rows.size, max(self.rows / max(self.ids, 1), 2)
         expected = min(repeated, self.ids) * (1 - (shares**usual).sum())
         is_settled = strayed <= 0.25 * expected and self.shared_rows <= 0.3 * self.rows
+        is_settled |= self.ids >= 4 * len(shares) and self.strays < 0.15 * self.rows * (
+            1 - shares.max()
+        )
         return self.ids > len(rows.ranked) and expected >= 2.5 and is_settled
 
 
@@ -91,7 +99,7 @@ def on_groups(rows: Rows, column: Column, census: Census) -> Question:
     known = rows.ids(column) >= 0
     group, keys = numbered((rows.ids(column) * len(rows.labels) + rows.arms)[known])
     totals, arms = np.bincount(group, rows.values[known]), keys % len(rows.labels)
-    different = f"{formatting.count(census.ids)} different {name}"
+    different = f"{formatting.count(census.ids)} different ids in {name}"
     other = f"The {counted(census.rows, 'value')} come from only {different}."
     for first, second in rows.pairs[:1]:
         for how, values in ("total", totals), ("mean", totals / np.bincount(group)):
@@ -102,7 +110,7 @@ def on_groups(rows: Rows, column: Column, census: Census) -> Question:
     answers = (
         Answer(f"One total for each {name}", {"unit": column.name}),
         Answer(f"One mean for each {name}", {"unit": column.name, "per_unit": "mean"}),
-        ignoring(column.name),
+        ignoring(column.name, "Count every row"),
     )
     return Question("groups", column.name, reason, other, answers)
 
@@ -134,28 +142,55 @@ def _meet_by_chance(rows: Rows, column: Column) -> bool:
     )
 
 
-def identical_rows(rows: Rows, columns: list[Column], has_means: bool = True) -> Question | None:
-    """Rows that come again, beside a column that would otherwise tell every row apart."""
-    sample = rows.sample
-    if not (unique := _otherwise_unique(sample, columns)):
+def identical_rows(
+    rows: Rows, columns: list[Column], has_means: bool = True, unit: Column | None = None
+) -> Question | None:
+    """Rows that come again, beside a column that would otherwise tell every row apart.
+
+    Users of a `unit` may have several rows, but then few of them should be identical.
+    """
+    unique = _otherwise_unique(rows.sample, columns)
+    if not (column := unique or (unit and _are_copied(rows.sample, unit) and unit)):
         return None
     kept = _first_copies(rows)
-    without = Means.of(rows.arms[kept], rows.values[kept], len(rows.labels))
-    changed = [
-        pair
-        for pair in rows.pairs
-        if (gap := rows.as_read.gap(*pair)).z > 2 and gap.is_lost(without.gap(*pair))
-    ]
-    if not changed and rows.size - len(kept) < _MATERIAL * rows.size:
+    as_read, without = (_means(rows, some, unit) for some in (np.arange(rows.size), kept))
+    pairs = [sorted(pair, key=lambda arm: -as_read.means[arm]) for pair in rows.pairs]
+    changed = [p for p in pairs if (gap := as_read.gap(*p)).z > 2 and gap.is_lost(without.gap(*p))]
+    if not changed and not (unique and rows.size - len(kept) >= _MATERIAL * rows.size):
         return None
-    again, name = len(np.unique(np.delete(rows.outcomes.rows, kept))), unique.name
+    again, name = len(np.unique(np.delete(rows.outcomes.rows, kept))), column.name
     reason = f"{counted(again, 'row')} {'is' if again == 1 else 'are'} identical to an earlier one"
-    other = f"Without them, {quoted(name)} differs from row to row"
-    for pair in (changed or rows.pairs)[:has_means]:
+    then = [f"no {quoted(name)} comes twice"] if unique else []
+    for pair in (changed or pairs)[:has_means]:
         first, second = sorted(pair, key=lambda arm: -without.means[arm])
-        other += f", and {rows.both(first, second, (without.means[first], without.means[second]))}"
-    answers = Answer("Count identical rows once", {"drop_duplicates": True}), ignoring(name)
-    return Question("identical rows", name, reason, other + ".", answers)
+        then.append(rows.both(first, second, (without.means[first], without.means[second])))
+    once = Answer("Count identical rows once", {"drop_duplicates": True})
+    answers = once, ignoring(name, "Keep them all")
+    return Question(
+        "identical rows", name, reason, f"Without them, {', and '.join(then)}.", answers
+    )
+
+
+def _means(rows: Rows, some: np.ndarray, unit: Column | None) -> Means:
+    """Of some rows, or of each user's total in them."""
+    arms, values, size = rows.arms[some], rows.values[some], len(rows.labels)
+    if unit is not None:
+        user, keys = numbered((rows.ids(unit)[some] + 1) * size + arms)
+        arms, values = keys % size, np.bincount(user, values)
+    return Means.of(arms, values, size)
+
+
+def _are_copied(rows: Rows, unit: Column) -> bool:
+    """Whether two rows of a user are identical far more often than any two values are equal."""
+    user = numbered((rows.ids(unit) + 1) * len(rows.labels) + rows.arms)[0]
+    same = row_ids(rows.grid.take(rows.outcomes.rows))
+
+    def pairs(codes: np.ndarray) -> float:
+        sizes = np.bincount(codes)
+        return float(sizes @ (sizes - 1) / 2)
+
+    chance = pairs(pd.factorize(rows.values)[0]) / max(rows.size * (rows.size - 1) / 2, 1)
+    return pairs(same) > (2 * chance + 0.1) * pairs(user) + 3
 
 
 def _first_copies(rows: Rows) -> np.ndarray:

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from itertools import product
 from typing import Any
 
-from explorer.data.errors import ColumnChoiceError, ReadError, SheetOrColumnError, listed, quoted
+from explorer.data.errors import ColumnChoiceError, SheetOrColumnError, listed, quoted
 from explorer.data.propose import names
 from explorer.data.propose.roles import (
     holds_labels,
@@ -22,13 +22,16 @@ from explorer.errors import Message, Setting
 
 
 def find(grid: Grid, name: str, given: Recipe) -> Column:
-    if (column := _named(grid, name)) is None:
-        if name in given.ignore:
-            known = listed([each.name for each in grid.columns])
-            problem = f" names {quoted(name)}, which is not among the columns {known}."
-            raise ReadError(Message(Setting("ignore"), problem), "ignore")
-        raise ask(grid, f"No single column is named {quoted(name)}", given)
-    return column
+    if (column := _named(grid, name)) is not None:
+        return column
+    problem = f"No single column is named {quoted(name)}"
+    if name == given.arm or name in given.value_columns:
+        raise ask(grid, problem, given)
+    roles = (role for role in ROLES if getattr(given, role) == name)
+    option = next(roles, "where" if name in (given.where or ()) else "ignore")
+    known = listed([each.name for each in grid.columns])
+    message = Message(f"{problem}; choose from {known} for ", Setting(option), ".")
+    raise choice_error(grid, message, {})
 
 
 def ask(grid: Grid, problem: str, given: Recipe, **suggestion: Any) -> ColumnChoiceError:

@@ -319,12 +319,14 @@ def _trials_by_size(
         return None
     by_name = _trials_by_name(known, groups, cells)
     if by_name is None or by_name.trials is not size:
-        reason = (
-            f"it is not clear that {quoted(value.name)} is successes out of {quoted(size.name)}"
+        reason = f"each arm has one row, and {quoted(value.name)} was only guessed to be successes"
+        other = (
+            f"They were read as out of {quoted(size.name)} trials. If they are totals or averages, "
+            "there can be no verdict: bring a row for each outcome."
         )
-        other = "It was read so. If it is a total or an average, bring a row for each outcome."
-        answers = map(_as_trials, [*[c for c in sizes if c is not size][:3], size])
-        guess.questions.append(Question("summary", size.name, reason, other, (*answers,)))
+        plain = Answer("Read the values as they are", {"ignore": [c.name for c in sizes]})
+        trials = map(_as_trials, [*[c for c in sizes if c is not size][:3], size])
+        guess.questions.append(Question("summary", size.name, reason, other, (plain, *trials)))
     return replace(known, trials=size)
 
 

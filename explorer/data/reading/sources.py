@@ -209,6 +209,7 @@ def _call(source: object, options: dict[str, Any]) -> Message:
     """The call of `read_arms` with these options, ready to paste if the source is a path."""
     defaults = read_arms.__kwdefaults__ or {}
     given = [Setting(k, repr(v)) for k in defaults if (v := options.get(k)) is not None]
+    given = [Setting(k, "...") if k == "recipe" else Setting(k, v) for k, v in given]
     several = isinstance(source, list | tuple)
     sources = source if isinstance(source, list | tuple) else [source]
     paths = [os.fspath(each) for each in sources if isinstance(each, str | os.PathLike)]

@@ -19,8 +19,9 @@ from explorer.data.propose.roles import likely_arm_columns, likely_value_columns
 from explorer.data.propose.suspicions import hints, likely_users, questions_by_name
 from explorer.data.recipe import OF_THE_FORMAT, OPTIONS, Recipe, RecipeLike, as_recipe
 from explorer.data.tables.column import Grid
+from explorer.data.tables.labels import label_codes
 from explorer.display import encodable
-from explorer.errors import Message
+from explorer.errors import Answer, Message
 
 
 class LoadedTable:
@@ -86,13 +87,21 @@ class LoadedTable:
         given = fresh if recipe is None else as_recipe(recipe).changed(**options)
         loaded: dict[str, Any] = {name: self._grid.format.get(name) for name in OF_THE_FORMAT}
         loaded["decimal"] = self._decimal or given.decimal
-        given = checked(self._grid, replace(given, **loaded), fresh.ignore)
-        grid = select_rows(self._grid, given)
+        try:
+            given = checked(self._grid, replace(given, **loaded), fresh.ignore)
+            grid = select_rows(self._grid, given)
+        except ReadError as error:
+            if recipe is not None:
+                error.reworded("The table does not fit the recipe. ", error)
+            raise
         proposal = propose(grid, given) if recipe is None else Proposal(given)
         reading = apply(
             replace(grid, notes=[*grid.notes, *proposal.notes]), proposal.recipe, fresh.exclude
         )
-        return _questioned(reading, proposal, given)
+        data = _questioned(reading, proposal, given)
+        if recipe is not None:
+            data.notes += _new_arm_notes(grid, given)
+        return data
 
     def __repr__(self) -> str:
         text = f"<LoadedTable of {counted(self.rows, 'row')}: {listed(self.columns)}>"
@@ -132,8 +141,29 @@ def _questioned(reading: Reading, proposal: Proposal, given: Recipe) -> ArmData:
     return data
 
 
+def _new_arm_notes(grid: Grid, recipe: Recipe) -> list[Message]:
+    """A recipe that lists its arms' columns or sheets would pass over one that is added later."""
+    if recipe.arm is None:
+        option, read, present = (
+            "value",
+            recipe.value_columns,
+            [c.name for c in likely_value_columns(grid)],
+        )
+    elif grid.labels is not None and recipe.arm == grid.labels.name and grid.sheets:
+        read = tuple(label_codes(grid.labels)[0])
+        option, present = "sheet", [s for s in grid.sheets if s not in grid.hidden_sheets]
+    else:
+        return []
+    if not (
+        new := [name for name in present if name not in (*read, *recipe.columns, *recipe.ignore)]
+    ):
+        return []
+    answer = Answer(f"Read {listed(new, 3)} too", {option: [*read, *new]})
+    return [Caution(f"Left out, as not in the recipe: {listed(new)}. If arms, use ", answer, ".")]
+
+
 def _hidden_notes(reading: Reading) -> Iterator[str]:
     hidden = [column for column in reading.grid.columns if column.hidden]
-    for is_used, fate in (True, "Read"), (False, "Not read"):
+    for is_used, fate in (True, "were read"), (False, "were not read"):
         if names := [c.name for c in hidden if (c in reading.layout.columns) == is_used]:
-            yield Caution(f"{fate}, and hidden in the workbook: {listed(names)}.")
+            yield Caution(f"Hidden columns that {fate}: {listed(names)}.")
