@@ -7,7 +7,7 @@ from pathlib import Path
 
 from explorer.atomic_write import atomic_write
 from explorer.data.analysis import Analysis, MeanAnalysis
-from explorer.data.analysis.result import table_of
+from explorer.data.analysis.result import awaits_answer, table_of
 from explorer.data.errors import Caution
 from explorer.data.reading import ArmData
 from explorer.data.recipe import Recipe
@@ -112,23 +112,23 @@ def report_html(
         for name, (plot, caption) in plots.items()
         if plot is not None
     ]
+    table = f'<h2>{rows}</h2><div class="table">\n{html_table(table_of(analysis))}</div>'
     parts = [
         f"{_START}{_HEAD}<title>{escape(title)}</title>",
         f"<style>body {{ font-family: {FONT}; }}{_STYLE}</style>\n<body>",
         f'<header><div class="source">{escape(title)}</div>',
         each('<p class="source">{}</p>', [recipe.description if recipe else None]),
+        each('<p class="warning">{}</p>', cautions),
         *(
             each("<h1>{}</h1>" if text == headline else "<p>{}</p>", [text])
             for text in analysis.summary
         ),
         "</header>",
         each('<p class="warning">{}</p>', [*analysis.warnings, analysis.caveat, *remarks]),
-        each('<p class="warning">{}</p>', cautions),
         section("Details", [*analysis.details, analysis.advice]),
-        "<h2>Plots</h2><noscript>The plots need JavaScript.</noscript>",
+        "<h2>Plots</h2><noscript>The plots need JavaScript.</noscript>" * bool(figures),
         *figures,
-        f'<h2>{rows}</h2><div class="table">',
-        html_table(table_of(analysis)) + "</div>",
+        "" if awaits_answer(analysis) else table,
         section("Assumptions", analysis.assumptions),
         section("What was read", read),
         _recipe_json(recipe, spell) if recipe else "",

@@ -32,9 +32,25 @@ def first(plot, kind):
 def test_every_plot_is_on_the_fast_path_and_offered_by_plot(march):
     data, found = march
     drawn = your_data.every_plot(found, your_data.leading_tails(data, found.verdict), LOOK)
+    assert drawn.pop("Difference from the leader")[0] is None  # it is for paired arms
     assert all(encode(plot).axes for plot, _ in drawn.values())
     for kind in ("means", "differences", "lifts", "evidence", "intervals", "sensitivity"):
         assert hv.render(ex.plot(found, kind)).renderers
+
+
+@pytest.mark.parametrize("minimise", [False, True])
+def test_a_paired_winner_with_no_control_has_its_difference_drawn(minimise):
+    rng = np.random.default_rng(0)
+    luck = rng.normal(0, 30, 200)
+    arms = {"low": luck, "high": luck + rng.normal(3, 1, 200)}
+    verdict = ex.analyse(arms, paired=True, minimise=minimise).verdict
+    plot, caption = intervals.behind_leader(verdict, LOOK)
+    points, gap = first(plot, hv.Points), (arms["high"] - luck).mean() * (1 if minimise else -1)
+    assert encode(plot).axes
+    assert points["difference"] == pytest.approx([gap])
+    assert points["low"][0] < gap < points["high"][0]
+    assert points["low"][0] * points["high"][0] > 0
+    assert f"less '{verdict.best}'" in caption
 
 
 def test_a_forest_shows_the_verdicts_own_intervals(march):

@@ -314,8 +314,8 @@ def test_settings_go_on_to_the_next_file_and_are_listed():
         view.form.fields[name].enter(entry)
     assert view.kept.text == ""
     for change in (
-        lambda: choose(view, decimal="."),
         lambda: bring(view, CLEAR.replace("A,6", "A,7")),
+        lambda: choose(view, decimal="."),
         lambda: view.skipped.actions["Read blanks as zero"](),
     ):
         change()
@@ -463,6 +463,7 @@ def test_the_next_file_is_read_the_same_way():
     assert "No single column is named" in view.problem.text
     assert (press(view, "Stop using it").analysis.verdict.best, view.reuse.text) == ("A", "")
     send(view, table, ("bad.json", recipe[1].replace(b'"version": 1', b'"version": 9')))
+    assert view.problem.text.startswith("In 'bad.json', the recipe cannot be used")
     assert ("version 9" in view.problem.text, view.analysis.verdict.best) == (True, "A")
 
     assert send(last, table).analysis is None

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer import formatting
 from explorer.data.analysis.arrivals import FIRST_ROWS
-from explorer.data.analysis.class_choice import Choice
+from explorer.data.analysis.class_choice import Choice, fitted_part
 from explorer.data.analysis.pairs import Pairing
 from explorer.data.analysis.split import SplitCheck
 from explorer.data.arm_data import ArmData
@@ -23,9 +23,10 @@ def assumptions_of(
     if choice.known:
         bound = f"{choice.known}, so the bounded class is used: no other value can occur."
     elif verdict.guide:
+        fitted = "That" if fitted_part(verdict.family) == verdict.family else "The moment bound"
         bound = (
-            f"Every arm has {verdict.family}. That came from the data, so the answer is a guide: "
-            "a rare large value that they missed could overturn it."
+            f"Every arm has {verdict.family}. {fitted} came from the data, so the answer is a "
+            "guide: a rare large value that they missed could overturn it."
         )
         if choice.doubt and len(choice.doubt.arms) == len(verdict.counts):
             bound = "A bound on the size of the values is needed, and these data give none."

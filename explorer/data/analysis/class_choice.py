@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,6 +70,11 @@ def choose_class(
     if doubt and len(sound) < 2:  # B then rests on a doubted arm, and so would every interval
         return Choice(family, True, doubt=doubt._replace(arms=tuple(data)))
     return Choice(family, True, None, fitted, doubt)
+
+
+def fitted_part(family: Family) -> Family:
+    """What the data gave of a class that was fitted to them. Limits beside a B are the user's."""
+    return replace(family, low=None, high=None) if isinstance(family, MomentClass) else family
 
 
 def counted_outcomes(source: ArmData | None) -> list[float]:

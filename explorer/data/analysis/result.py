@@ -10,7 +10,7 @@ import pandas as pd
 from explorer import formatting
 from explorer.algorithm.many_arms import MANY_ARMS, contenders_advice
 from explorer.bounds import MomentClass
-from explorer.data.analysis.class_choice import BINARY
+from explorer.data.analysis.class_choice import BINARY, fitted_part
 from explorer.data.analysis.forms import Shown, advice_on, as_json, caveat_on, source_record
 from explorer.data.analysis.planning import PlannedTest
 from explorer.data.analysis.split import SplitCheck
@@ -136,7 +136,7 @@ class Analysis(Shown):
     @property
     def caveat(self) -> str | None:
         """What must be said beside the verdict when B was not known beforehand."""
-        if not self.bound_from_data or self._is_questioned:
+        if not self.bound_from_data or awaits_answer(self):
             return None
         if self.suggestion is None and isinstance(self.verdict.family, MomentClass):
             return Message(
@@ -145,14 +145,11 @@ class Analysis(Shown):
             )
         if self.verdict.doubt and len(self.verdict.doubt.arms) == len(self.verdict.counts):
             return None  # nothing is claimed
-        caveat = caveat_on(self.verdict.family, self.suggestion, "the largest observed moment")
+        fitted = fitted_part(self.verdict.family)
+        caveat = caveat_on(fitted, self.suggestion, "the largest observed moment")
         if self.differences_from_data and (paired := self.verdict.paired):
             return f"{caveat} So did {of_differences(paired)}, for the difference D of two arms."
         return caveat
-
-    @property
-    def _is_questioned(self) -> bool:
-        return any(question.bears_on(self.verdict.leader) for question in self.questions)
 
     @property
     def advice(self) -> str | None:
@@ -208,6 +205,7 @@ class Analysis(Shown):
             "class": class_to_dict(verdict.family),
             "settings": with_rules_named(self.settings),
             "bound_from_data": self.bound_from_data,
+            "known_limits": self.known_limits,
             "suggested": fitted and {"centre": fitted.centre, "B": fitted.B},
             "largest_B": curve and curve.largest,
             "evidence_against_B": curve and curve.to_frame().to_dict("records"),
@@ -238,6 +236,13 @@ class Analysis(Shown):
 
     def _cells(self) -> list[list[str]]:
         return table_cells(self.verdict)
+
+
+def awaits_answer(found: Shown) -> bool:
+    """Whether a question withholds the winner, so that any order of the arms may mislead."""
+    return isinstance(found, Analysis) and any(
+        question.bears_on(found.verdict.leader) for question in found.questions
+    )
 
 
 def table_of(found: Shown) -> list[list[str]]:

@@ -16,6 +16,8 @@ from explorer.data.tables.options import ReadOptions
 from explorer.data.tables.texts import Texts
 from explorer.errors import Message
 
+_MOST_NAMED = 4
+
 
 @dataclass(frozen=True)
 class _Places:
@@ -55,7 +57,7 @@ def stack(parts: Mapping[str, Grid], word: str, options: ReadOptions) -> Grid:
         kinds = (Caution if isinstance(note, Caution) else Message for note in own)
         notes += [kind(f"In {quoted(label)}: ", n) for kind, n in zip(kinds, own, strict=True)]
     sizes = [len(grid.row_numbers) for grid in grids]
-    groups = _matching(grids, word, options, notes)
+    groups = _matching(dict(zip(parts, grids, strict=True)), word, options, notes)
     check_grid(sum(sizes), len(groups))
     columns = [_joined(group) for group in groups]
     name = word
@@ -80,20 +82,22 @@ def _agreed(formats: list[Mapping[str, Any]]) -> dict[str, Any]:
 
 
 def _matching(
-    grids: list[Grid], word: str, options: ReadOptions, notes: list[str]
+    parts: Mapping[str, Grid], word: str, options: ReadOptions, notes: list[str]
 ) -> list[list[Column]]:
+    grids = list(parts.values())
     by_name = [{folded(column.name): column for column in grid.columns} for grid in grids]
     shared = [name for name in by_name[0] if all(name in columns for columns in by_name)]
     groups = [[columns[name] for columns in by_name] for name in shared]
     values = list(map(options.value_columns, grids))
     if all(len(own) == 1 and folded(own[0].name) not in shared for own in values):
         groups.append([own[0] for own in values])
-        names = listed([column.name for column in groups[-1]])
-        if options.differ_in_unit([column.name for column in groups[-1]]):
+        names = [column.name for column in groups[-1]]
+        if options.differ_in_unit(names):
+            unlike = listed(list(dict.fromkeys(names)))
             raise ReadError(
-                f"The columns {names} seem to differ in unit; give them one name and unit."
+                f"The columns {unlike} seem to differ in unit; give them one name and unit."
             )
-        notes.append(Caution(f"The columns {names} were read as the same outcome."))
+        notes.append(_on_unlike_names(dict(zip(parts, names, strict=True)), word))
     used = {column for group in groups for column in group}
     rest = list(dict.fromkeys(c.name for grid in grids for c in grid.columns if c not in used))
     if not groups:
@@ -101,6 +105,20 @@ def _matching(
     if rest:
         notes.append(Caution(f"Left out, as not in every {word}: {listed(rest)}."))
     return groups
+
+
+def _on_unlike_names(names: Mapping[str, str], word: str) -> Caution:
+    """`names` has each part's name for its values. The joined column takes the first."""
+    having: dict[str, list[str]] = {}
+    for label, name in names.items():
+        having.setdefault(name, []).append(label)
+    each = [f"{quoted(name)} in {listed(labels, _MOST_NAMED)}" for name, labels in having.items()]
+    shown = "; ".join(each[:_MOST_NAMED] + ["and others"] * (len(each) > _MOST_NAMED))
+    return Caution(
+        f"The {word}s have different names for their values: {shown}. They were read as the same "
+        f"outcome, which is called {quoted(next(iter(having)))} here. If they differ in unit or in "
+        "meaning, the comparison means nothing."
+    )
 
 
 def _joined(group: list[Column]) -> Column:

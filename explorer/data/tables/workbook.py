@@ -12,7 +12,7 @@ from zipfile import ZipFile
 import numpy as np
 import pandas as pd
 
-from explorer.data.errors import ReadError, counted, quoted
+from explorer.data.errors import Caution, ReadError, counted, quoted
 from explorer.data.limits import ByteBudget, check_grid
 from explorer.data.tables.cells import as_text
 from explorer.data.tables.column import OBJECT, Column, Grid, name_columns
@@ -55,24 +55,30 @@ def read_workbook(data: bytes, options: ReadOptions, budget: ByteBudget) -> Grid
             "The file is damaged, or is an archive other than an XLSX workbook; "
             "save the table again as XLSX or CSV."
         ) from error
+    book: dict[str, Any] = {
+        "sheets": [sheet.name for sheet in sheets],
+        "hidden_sheets": [sheet.name for sheet in sheets if sheet.hidden],
+    }
+    try:
+        grid = _joined(cells, options, len(sheets) > 1)
+    except ReadError as error:
+        vars(error).update(book)  # other sheets may do
+        raise
+    read = {"sheet": grid.sheet or tuple(sheet.name for sheet in cells)} if len(sheets) > 1 else {}
+    return replace(grid, notes=[*notes, *grid.notes], format={**grid.format, **read}, **book)
+
+
+def _joined(cells: dict[Sheet, _Cells], options: ReadOptions, has_several: bool) -> Grid:
     grids = {}
     for sheet, held in cells.items():
         try:
             grids[sheet.name] = _grid(held, options)
         except ReadError as error:
-            raise error.reworded(f"In {quoted(sheet.name)}: " * (len(sheets) > 1), error) from None
-    names = tuple(sheet.name for sheet in cells)
-    if len(names) > 1:
-        grid = stack(grids, "sheet", options)
-    else:
-        grid = replace(*grids.values(), sheet=names[0])
-    return replace(
-        grid,
-        notes=[*notes, *grid.notes],
-        sheets=[sheet.name for sheet in sheets],
-        hidden_sheets=[sheet.name for sheet in sheets if sheet.hidden],
-        format={**grid.format, **({"sheet": grid.sheet or names} if len(sheets) > 1 else {})},
-    )
+            raise error.reworded(f"In {quoted(sheet.name)}: " * has_several, error) from None
+    if len(grids) > 1:
+        return stack(grids, "sheet", options)
+    [(name, grid)] = grids.items()
+    return replace(grid, sheet=name)
 
 
 def _grid(cells: _Cells, options: ReadOptions) -> Grid:
@@ -86,7 +92,7 @@ def _grid(cells: _Cells, options: ReadOptions) -> Grid:
         columns[-1].uncalculated = _Formula in map(type, held)
         columns[-1].hidden = bool(hidden_columns[index])
     if unseen := sum(bool(rows[i]) for i in np.flatnonzero(hidden_rows) if i >= header_row):
-        notes.append(f"Read, though hidden or filtered out: {counted(unseen, 'row')}.")
+        notes.append(Caution(f"Read, though hidden or filtered out: {counted(unseen, 'row')}."))
     numbers = range(header_row + 1, len(rows) + 1)
     return Grid(name_columns(columns, header), numbers, notes, format={"header_row": header_row})
 

@@ -43,6 +43,27 @@ def differences(verdict: Verdict, look: Look) -> tuple[Any, str]:
     return plot, _against_control(verdict, "differences") + remarks
 
 
+def behind_leader(verdict: Verdict, look: Look) -> tuple[Any, str]:
+    """What settled a paired comparison that has no control. Its means' bars do not show it."""
+    leader, sign = verdict.leader or "", 1 if verdict.minimise else -1
+    ends = {
+        label: (min(sign * low, sign * high), max(sign * low, sign * high))
+        for label, (low, high) in verdict.margins.items()
+        if verdict.beaten_by[label] == leader
+    }
+    if not (verdict.paired and ends) or verdict.void or verdict.control is not None:
+        return None, "This plot is for paired arms with no control, once the leader beats one."
+    gaps = {label: verdict.means[label] - verdict.means[leader] for label in ends}
+    plot, _ = _forest(verdict, gaps, ends, "difference", "difference", look)
+    which = "The nearest arms that it beats. " * (len(ends) < len(verdict.counts) - 1)
+    claim = confidence(verdict.guide, verdict.delta, "all bars hold their true differences")
+    lag = LAG * any(low <= 0 <= high for low, high in ends.values())
+    return (
+        plot,
+        f"Each arm less {quoted(leader, verdict.counts)}, item by item. {which}{claim}{lag}",
+    )
+
+
 def lifts(verdict: Verdict, look: Look) -> tuple[Any, str]:
     if reason := _why_no_comparison(verdict):
         return None, reason

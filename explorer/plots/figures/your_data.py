@@ -8,6 +8,7 @@ import numpy as np
 
 from explorer.checks import Floats
 from explorer.data.analysis import Analysis
+from explorer.data.analysis.result import awaits_answer
 from explorer.data.classes import moment_bound
 from explorer.data.errors import quoted
 from explorer.data.sensitivity import Sensitivity
@@ -19,6 +20,7 @@ from explorer.plots.drawing.style import plain_names
 from explorer.plots.figures import intervals, over_time
 
 _MOST_TAILS, _TAIL_POINTS = 5, 150
+_UNANSWERED = "The arms are not drawn until the question about the table is answered."
 
 
 class Tail(NamedTuple):
@@ -72,15 +74,26 @@ def every_plot(
 ) -> dict[str, tuple[Any, str]]:
     """By title, each plot with its sentence, or None with the reason that there is none."""
     verdict = found.verdict
-    return {
+    drawn = {
         "Difference from the control": intervals.differences(verdict, look),
         "Lift over the control": intervals.lifts(verdict, look),
+        "Difference from the leader": intervals.behind_leader(verdict, look),
         "Evidence over time": over_time.evidence(found, look),
         "Intervals over time": over_time.intervals(found, look),
         "Mean of each arm": intervals.means(verdict, look),
         "Evidence as B varies": sensitivity(found, look),
-        "Tails": tails(leading, verdict, look) if leading else (None, "Tails need the data."),
+        "Tails": _telling_tails(found, leading, look),
     }
+    return dict.fromkeys(drawn, (None, _UNANSWERED)) if awaits_answer(found) else drawn
+
+
+def _telling_tails(found: Analysis, leading: Mapping[str, Tail], look: Look) -> tuple[Any, str]:
+    if not leading:
+        return None, "Tails need the data."
+    distances = np.unique(np.concatenate([tail.distances for tail in leading.values()]))
+    if found.known_limits or distances.size == 1:
+        return None, "The outcomes take only a few values, so they have no tails."
+    return tails(leading, found.verdict, look)
 
 
 def sensitivity(found: Analysis, look: Look) -> tuple[Any, str]:

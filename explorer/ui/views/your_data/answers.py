@@ -1,11 +1,15 @@
 """The reader's questions, and a button for each answer that a message offers."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from explorer.data.reading import Question
 from explorer.errors import Answer, Message
 from explorer.ui.blocks import Action, Note
+
+# How a sentence starts that only says which answers there are. One that gives a condition does not.
+_POINTS_TO_ANSWERS = re.compile(r"(?:^|(?<=\.)) (?:To [^.]*, use|Use|The likeliest:) $")
 
 
 class Buttons:
@@ -24,6 +28,18 @@ class Buttons:
 
     def within(self, messages: Iterable[str | None]) -> list[Action]:
         return self.of(Message(*filter(None, messages)).answers)
+
+
+def beside_buttons(message: str) -> Message:
+    """The message, less a last sentence that would only repeat its buttons."""
+    parts = Message(message).parts
+    if len(parts) > 2 and isinstance(parts[-2], Answer) and parts[-1] == ".":
+        for at, part in reversed(list(enumerate(parts[:-2]))):
+            if isinstance(part, str) and (start := _POINTS_TO_ANSWERS.search(part)):
+                return Message(*parts[:at], part[: start.start()])
+            if isinstance(part, str) and "." in part:
+                break
+    return Message(message)
 
 
 def question_blocks(questions: Sequence[Question], headline: str, buttons: Buttons) -> list[Note]:

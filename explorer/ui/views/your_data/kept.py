@@ -1,6 +1,7 @@
 """The notice of settings that were given for other data, with buttons that clear them."""
 
 from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from explorer.data.errors import quoted
@@ -18,12 +19,29 @@ _CLEARED_TOGETHER = {
 }
 
 
+@dataclass(frozen=True)
+class Kept:
+    """Settings that were not given for the values on show, and words for where they came from."""
+
+    settings: Assumptions = field(default_factory=Assumptions)
+    origin: str = "kept from before"
+    is_whole: bool = False  # they took the place of the user's, so even the usual direction is said
+
+    def rescaled(self, assumed: Assumptions) -> "Kept":
+        """For another reading of the same table, which only a setting with a scale may not suit."""
+        scaled = {name for group in _CLEARED_TOGETHER.values() for name in group}
+        given = {k: v for k, v in assumed.changes(Assumptions()).items() if k in scaled}
+        if (settings := replace(self.settings, **given)) == self.settings:
+            return self
+        return Kept(settings, "given before the table was read in this way")
+
+
 class KeptSettings(Note):
     def __init__(self, clear: Callable[[Collection[str]], object]) -> None:
         super().__init__()
         self._clear = clear
 
-    def compare(self, assumed: Assumptions, kept: Assumptions, data: ArmData | None) -> None:
+    def compare(self, assumed: Assumptions, kept: Kept, data: ArmData | None) -> None:
         """List what is still as it was `kept`. There are no `data` until a table has been read."""
         changed, labels = assumed.changes(Assumptions()), data or ()
         asked = fields_for(data) if data else FIELDS
@@ -31,14 +49,16 @@ class KeptSettings(Note):
         lacks_control = bool(labels) and "control" in given and assumed.control not in labels
         if lacks_control:
             del given["control"]
-        names = [name for name, value in given.items() if value == getattr(kept, name)]
+        names = [name for name, value in given.items() if value == getattr(kept.settings, name)]
+        is_highest = "minimise" in asked and not (assumed.minimise or kept.settings.minimise)
+        said = ["minimise"] * (kept.is_whole and is_highest) + names
         buttons = {
             label: group for label, group in _CLEARED_TOGETHER.items() if set(group) & set(names)
         }
         sentences = []
-        if names:
-            opening = "Settings kept from before" if labels else "Set for your data"
-            sentences.append(f"{opening}: {'; '.join(map(assumed.in_words, names))}.")
+        if said:
+            opening = f"Settings {kept.origin}" if labels or kept.is_whole else "Set for your data"
+            sentences.append(f"{opening}: {'; '.join(map(assumed.in_words, said))}.")
         if buttons and labels:
             sentences.append("Check that these hold for the new values.")
         if lacks_control:
@@ -46,7 +66,7 @@ class KeptSettings(Note):
             sentences.append(f"The control {control} is not among these arms, so it is not used.")
             buttons["Clear the control"] = ("control",)
         tone = "warning" if buttons and labels else "info"
-        if not any(set(names) <= set(group) for group in buttons.values()):
+        if names and not any(set(names) <= set(group) for group in buttons.values()):
             buttons["Clear all"] = (*names, *["control"] * lacks_control)
         actions = [(label, partial(self._clear, group)) for label, group in buttons.items()]
         self.show(" ".join(sentences), tone, *actions if sentences else ())

@@ -86,9 +86,7 @@ class ReaderMenus(Box):
     def _options(self, name: str) -> dict[str, Any]:
         option, source = OPTIONS[name], self._source
         if option.takes == "sheet":
-            book: Any = source.table or source.problem
-            sheets = getattr(book, "sheets", ())
-            return {one + " (hidden)" * (one in book.hidden_sheets): one for one in sheets}
+            return {one + " (hidden)" * is_hidden: one for one, is_hidden in source.sheets.items()}
         if option.takes == "label":
             return {label: label for label in sorted({*(source.data or ()), *self._shown.exclude})}
         if option.takes == "column":

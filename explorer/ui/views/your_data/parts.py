@@ -9,11 +9,11 @@ from typing import Any
 from explorer import checks
 from explorer.data.examples import EXAMPLES
 from explorer.data.limits import check_bytes
-from explorer.data.reading import MAX_BYTES, ReadError, Recipe
-from explorer.data.recipe import as_recipe
+from explorer.data.reading import MAX_BYTES, ReadError
 from explorer.formatting import number
 from explorer.ui.render.part import Part
-from explorer.ui.views.your_data.source import File, Source, example_source, is_saved_by_us, joined
+from explorer.ui.views.your_data.saved import Saved, is_saved_by_us, read_saved
+from explorer.ui.views.your_data.source import File, Source, example_source, joined
 
 _SAVED_AS = {end: f"verdict.{end}" for end in ("csv", "json", "html")} | {"recipe": "recipe.json"}
 
@@ -30,7 +30,7 @@ class FilePicker(Part):
     def __init__(
         self,
         on_source: Callable[[Source], object],
-        on_recipe: Callable[[str, Recipe], object],
+        on_recipe: Callable[[Saved], object],
         on_files: Callable[[Sequence[File]], object],
         on_error: Callable[[str], object],
         status: Callable[[], str],
@@ -80,14 +80,14 @@ class FilePicker(Part):
         recipes = [file for file in files if is_saved_by_us(file[1])]
         if len(recipes) > 1:
             raise ReadError("Several of these are recipes or analyses; bring one.")
-        named = [(name, as_recipe(content)) for name, content in recipes]
+        saved = [read_saved(*file) for file in recipes]
         if tables := [file for file in files if file not in recipes]:
             if how.get("adds") and self.source.names:
                 self._change_files([*self.source.files, *tables])
             else:
                 self._open(replace(joined(tables), pasted=bool(how.get("pasted"))))
-        for name, recipe in named:
-            self._follow(name, recipe)
+        for one in saved:
+            self._follow(one)
 
 
 class CellTable(Part):

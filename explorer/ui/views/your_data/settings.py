@@ -1,6 +1,6 @@
 """The question put to the data: which end is best, what is known of the arms, and at what risk."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from explorer import checks
 from explorer.algorithm.options import MAX_BATCH_SIZE
 from explorer.data.analysis import Analysis, MeanAnalysis, analyse
-from explorer.data.analysis.class_choice import amount, class_arguments
+from explorer.data.analysis.class_choice import amount, class_arguments, inferred_control
 from explorer.data.classes import class_to_dict
 from explorer.data.errors import quoted
 from explorer.data.experiment import SAMPLING, STOPPING
@@ -63,6 +63,7 @@ OF_THE_DATA = (
     *("minimise", "control", "split", "level"),
     *("bounded", "B", "centre", "paired_B", "low", "high", "tolerance", "baseline"),
 )
+_DIGIT_EMS, _MOST_DIGITS = 0.64, 24
 _TEXTS = ("control", "tolerance", "split", "smallest_lift")
 _MENUS: dict[str, dict[str, Any]] = {
     "minimise": {"Highest mean": False, "Lowest mean": True},
@@ -149,6 +150,15 @@ def _written(value: Any) -> str:
     return value if isinstance(value, str) else "" if value is None else as_text(value)
 
 
+class _WideningField(NumberField):
+    """It widens to show every digit."""
+
+    def props(self) -> dict[str, Any]:
+        shown = super().props()
+        digits = min(len(str(shown["text"])), _MOST_DIGITS)
+        return shown | {"width": max(shown["width"], round(_DIGIT_EMS * digits + 1.3, 1))}
+
+
 class AssumptionsForm(Box):
     """Edits the `Assumptions` of a binding. An emptied field goes back to its default."""
 
@@ -157,10 +167,10 @@ class AssumptionsForm(Box):
         self._used: dict[str, Any] = {}  # the class and the control of the analysis on show
         self.centre: float | None = None  # the last that was shown for these data
         self.fields: dict[str, Control] = {}
-        menus = _MENUS | {"control": lambda: {"(none)": None} | menu(sorted(data() or ()))}
+        menus = _MENUS | {"control": self._controls}
         for name, (label, _, width, hint) in FIELDS.items():
             binding = Binding(partial(self._value, name), partial(self.enter, name))
-            kind: Any = partial(NumberField, whole=name in ("batch_size", "seed"))
+            kind: Any = partial(_WideningField, whole=name in ("batch_size", "seed"))
             if name in (*menus, *_TEXTS):
                 kind = partial(Select, options=menus[name]) if name in menus else TextField
             self.fields[name] = field = kind(label, binding, width=width, grow=True)
@@ -178,7 +188,7 @@ class AssumptionsForm(Box):
         answer = found.verdict if isinstance(found, Analysis) else found
         if found and answer and (found.suggestion or not answer.doubt or assumed.bounded):
             self._used = class_to_dict(answer.family)
-        self._used["control"] = getattr(answer, "control", None)
+        self._used["control"] = inferred_control(list(self._data() or ()))
         self.centre = self._used.get("centre", self.centre)
         fields["B"].label = "B (from the data)" if assumed.B is None else FIELDS["B"][0]
         if self._used.get("kind") == "bounded":
@@ -192,6 +202,11 @@ class AssumptionsForm(Box):
         changed = sum(getattr(assumed, name) != getattr(Assumptions, name) for name in folded)
         self.more.title = "More settings" + f" ({changed} set)" * bool(changed)
 
+    def _controls(self) -> dict[str, str | None]:
+        """An arm that is named "control" is the control unless another is chosen."""
+        labels = sorted(self._data() or ())
+        return {**({} if inferred_control(labels) else {"(none)": None}), **menu(labels)}
+
     def _value(self, name: str) -> Any:
         value = getattr(self._assumed.get(), name)
         if name in _TEXTS and name != "control":
@@ -204,7 +219,12 @@ class AssumptionsForm(Box):
             field.entry, field.error = None, ""
 
     def enter(self, name: str, entry: Any) -> None:
-        assumed = self._assumed.get().with_entry(name, entry)
-        if name == "B" and entry is not None and assumed.centre is None:
+        self._assumed.set(self.with_entries({name: entry}))
+
+    def with_entries(self, entries: Mapping[str, Any]) -> Assumptions:
+        assumed: Assumptions = self._assumed.get()
+        for name, entry in entries.items():
+            assumed = assumed.with_entry(name, entry)
+        if entries.get("B") is not None and assumed.centre is None:
             assumed = replace(assumed, centre=self.centre)  # B is meant for the centre on show
-        self._assumed.set(assumed)
+        return assumed

@@ -1,11 +1,10 @@
 """What the visitor brought, and the choices with which it is read."""
 
 import io
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from explorer.data.examples import EXAMPLES, Example
 from explorer.data.limits import check_bytes
@@ -13,13 +12,26 @@ from explorer.data.reading import ArmData, ReadError, Recipe, Table
 from explorer.data.reading.sources import load_for
 from explorer.data.recipe import OF_THE_FORMAT
 from explorer.data.tables.cells import folded
+from explorer.ui.views.your_data.kept import Kept
+from explorer.ui.views.your_data.saved import Saved
 from explorer.ui.views.your_data.settings import Assumptions
 
 File = tuple[str, bytes]  # its name and its content
 LAYOUT = ("arm", "value", "count", "trials", "ratings")  # the options that say what a row is
 
-_JSON_OBJECT = re.compile(rb"(?:\xef\xbb\xbf)?\s*\{")
-_OUR_FORMAT = re.compile(rb'"format"\s*:\s*"klinf-explorer ')
+
+class Step(NamedTuple):
+    """What there was before a choice. The source is not yet read."""
+
+    source: "Source"
+    assumed: Assumptions
+
+
+class LastPaste(NamedTuple):
+    """The choices made for pasted cells, which hold for the next paste with these columns."""
+
+    columns: list[str]
+    given: Recipe
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +47,13 @@ class Source:
     example: Example | None = None
     sizes: tuple[tuple[str, int], ...] = ()  # of each file by name, if `content` joins several
     given: Recipe = field(default_factory=Recipe)  # the user's own choices; the rest is inferred
-    follows: str = ""  # where `given` came from, if it is a whole recipe, and nothing is inferred
-    earlier: "Source | None" = None  # the same content before the last choice, not yet read
-    offered: "tuple[str, Recipe] | None" = None  # an earlier file's name and recipe
-    kept: Assumptions = field(default_factory=Assumptions)  # the settings from before these values
+    follows: Saved | None = None  # where `given` came from, if nothing is to be inferred
+    earlier: Step | None = None
+    offered: Saved | None = None  # how an earlier file was read
+    last_paste: LastPaste | None = None
+    is_as_last_paste: bool = False  # whether `given` came from that
+    kept: Kept = field(default_factory=Kept)  # the settings from before these values
+    sheets: Mapping[str, bool] = field(default_factory=dict)  # a workbook's: whether each is hidden
     table: Table | None = None
     data: ArmData | None = None
     problem: ReadError | None = None
@@ -68,11 +83,30 @@ class Source:
     def unread(self) -> "Source":
         return replace(self, table=None, data=None, problem=None)
 
-    def choosing(self, given: Recipe, follows: str | None = None) -> "Source":
+    def choosing(self, given: Recipe) -> "Source":
         """The same content with other choices. Other columns end the following of a recipe."""
-        if follows is None:
-            follows = self.follows if _agree(given, self.given, LAYOUT) else ""
-        return replace(self.unread, given=given, follows=follows, earlier=self.unread, offered=None)
+        follows = self.follows if _agree(given, self.given, LAYOUT) else None
+        return self.following(follows, given)
+
+    def following(self, saved: Saved | None, given: Recipe) -> "Source":
+        fresh = replace(self.unread, offered=None, last_paste=None, is_as_last_paste=False)
+        return replace(fresh, given=given, follows=saved)
+
+    def after(self, last: "Source") -> "Source":
+        """New content, with what goes on to it from the last.
+
+        A recipe in use reads it. Choices made by hand are offered, or kept for a like paste. An
+        `ignore` answered a question about the old rows, so only a saved recipe's own goes on.
+        """
+        if last.follows:
+            own = tuple(name for name in last.given.ignore if name in last.follows.recipe.ignore)
+            return replace(self, given=replace(last.given, ignore=own), follows=last.follows)
+        given, offered, paste = replace(last.given, ignore=()), last.offered, last.last_paste
+        if given.options and last.table and not last.example:
+            paste = LastPaste(last.table.columns, given) if last.pasted else None
+            if last.data and last.data.recipe:
+                offered = Saved(last.name, replace(last.data.recipe, ignore=()))
+        return replace(self, offered=offered, last_paste=paste if self.pasted else None)
 
     def with_files(self, files: Sequence[File]) -> "Source":
         """Other files under the same choices. A lone file has no column that names the files."""
@@ -85,23 +119,44 @@ class Source:
         is_same = self.content is other.content and self.follows == other.follows
         return is_same and _agree(self.given, other.given, OF_THE_FORMAT)
 
+    def reads_like(self, other: "Source") -> bool:
+        is_same = self.given == other.given and self.last_paste is other.last_paste
+        return is_same and self.loads_like(other)
+
     def read(self) -> "Source":
+        if kept := self._as_last_paste():
+            return kept.read()
         table, given, data, problem = self.table, self.given, None, None
         try:
             table = table or self._load(given)
-            is_recut = self.earlier and not (self.follows or self.loads_like(self.earlier))
+            is_recut = self.earlier and not (self.follows or self.loads_like(self.earlier.source))
             if is_recut and not _fits(given, table):  # the columns chosen were of another sheet
                 given = Recipe(**{name: getattr(given, name) for name in OF_THE_FORMAT})
             data = table.arms(recipe=given) if self.follows else table.arms(**_of_arms(given))
         except ReadError as error:
             problem = error.with_traceback(None)
+        book: Any = table or problem
+        sheets = {name: name in book.hidden_sheets for name in getattr(book, "sheets", ())}
         found = replace(self, given=given, table=table, data=data, problem=problem)
+        found = replace(found, sheets=sheets or self.sheets)
         return found if found._could_reuse() else replace(found, offered=None)
 
+    def _as_last_paste(self) -> "Source | None":
+        if self.last_paste is None:
+            return None
+        columns, given = self.last_paste
+        try:
+            table = self._load(given)
+        except ReadError:
+            return None
+        if sorted(map(folded, table.columns)) != sorted(map(folded, columns)):
+            return None
+        return replace(self.following(None, given), table=table, is_as_last_paste=True)
+
     def _could_reuse(self) -> bool:
-        if self.offered is None or (self.data and self.data.recipe == self.offered[1]):
+        if self.offered is None or (self.data and self.data.recipe == self.offered.recipe):
             return False
-        recipe = self.offered[1]
+        recipe = self.offered.recipe
         if self.table and _fits(recipe, self.table):
             return True
         try:  # its sheets or its header row may be what is missing
@@ -133,11 +188,6 @@ def joined(files: Sequence[File]) -> Source:
         raise ReadError("That file is here already; add another, for the next arm.")
     sizes = tuple((name, len(content)) for name, content in named.items())
     return Source(f"{len(named)} files", b"".join(named.values()), sizes=sizes)
-
-
-def is_saved_by_us(content: bytes) -> bool:
-    """Whether it is a recipe, an analysis or another of our documents, and so no table."""
-    return bool(_JSON_OBJECT.match(content) and _OUR_FORMAT.search(content))
 
 
 @cache

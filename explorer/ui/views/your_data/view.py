@@ -10,7 +10,7 @@ import param
 from explorer import checks
 from explorer.bounds import kernels_ready
 from explorer.data.analysis import Analysis, MeanAnalysis
-from explorer.data.analysis.result import table_of
+from explorer.data.analysis.result import awaits_answer, table_of
 from explorer.data.errors import Caution, counted, quoted
 from explorer.data.examples import EXAMPLES
 from explorer.data.export import to_csv_text
@@ -24,17 +24,18 @@ from explorer.scenarios.scenario import Scenario
 from explorer.shortening import short_name
 from explorer.ui.base import View
 from explorer.ui.blocks import Action, Details, Note, formulas, grid, stack
-from explorer.ui.controls import bind
+from explorer.ui.controls import Binding
 from explorer.ui.links import lost_upload_note
 from explorer.ui.report import report_html
 from explorer.ui.tasks import HEAVY, QUICK
-from explorer.ui.views.your_data.answers import Buttons, besides, question_blocks
+from explorer.ui.views.your_data.answers import Buttons, beside_buttons, besides, question_blocks
 from explorer.ui.views.your_data.equations import EQUATIONS, MEAN_EQUATIONS, MEAN_SYMBOLS, SYMBOLS
-from explorer.ui.views.your_data.kept import KeptSettings
+from explorer.ui.views.your_data.kept import Kept, KeptSettings
 from explorer.ui.views.your_data.menus import ReaderMenus
 from explorer.ui.views.your_data.parts import CellTable, FilePicker, VerdictBanner
+from explorer.ui.views.your_data.saved import Saved
 from explorer.ui.views.your_data.settings import FIELDS, OF_THE_DATA, Assumptions, AssumptionsForm
-from explorer.ui.views.your_data.source import File, Source, example_source
+from explorer.ui.views.your_data.source import File, Source, Step, example_source
 from explorer.ui.words import on_page
 
 # Past these, work takes more than a second or so and joins the server's queue.
@@ -46,7 +47,8 @@ _NO_VERDICT = (
     "Your data gave no verdict. These views take each arm's values as its whole distribution, so "
     "their best arm need not be the real one."
 )
-_NO_SETTINGS = "It says how to read the table, and holds no settings such as “Best arm”."
+_AS_LAST_PASTE = "These cells have the same columns as the last, so your choices were kept."
+_NO_SETTINGS = " It says how to read the table, and holds no settings such as “Best arm”."
 _WEIGHING = "Weighing the evidence…"
 
 
@@ -73,10 +75,8 @@ class YourData(View):
         self.menus, self.preview, self.remarks = ReaderMenus(self._choose), CellTable(), Note()
         self.details = Details("", lambda: [self.menus, self.preview, self.remarks])
         self.reuse, self.how = Note(tone="info"), Note()
-        self.form = AssumptionsForm(bind(self.param.assumed), self._data)
-        self.kept = KeptSettings(
-            lambda names: setattr(self, "assumed", self.assumed.without(names))
-        )
+        self.form = AssumptionsForm(Binding(lambda: self.assumed, self._assume), self._data)
+        self.kept = KeptSettings(lambda names: self._assume(self.assumed.without(names)))
         self.verdict = VerdictBanner(self.use_as_arms, self.export)
         self.caveat, self.advice = Note(tone="warning"), Note(tone="info")
         self.about, self.table = Note(tone="info"), CellTable("Each arm")
@@ -88,11 +88,12 @@ class YourData(View):
         )
         self.over_time = grid(*map(self.chart, ("Evidence over time", "Intervals over time")))
         self.of_one_mean = grid(*map(self.chart, (one_mean.EVIDENCE, one_mean.OVER_TIME)))
+        self.compared.append(self.chart("Difference from the leader"))  # links number the plots
         self.of_arms = grid(self.means, self.evidence), grid(self.tails, self.table)
         self.formulas = formulas(EQUATIONS, SYMBOLS), formulas(MEAN_EQUATIONS, MEAN_SYMBOLS)
         self.plan, self.findings, self.premises = Note(tone="info"), Note(), Note()
         self.results = stack(
-            *(self.verdict, self.skipped, self.caveat, self.plan),
+            *(self.skipped, self.verdict, self.caveat, self.plan),
             *(self.compared, self.over_time, self.of_arms[0], self.of_one_mean),
             *(self.findings, self.advice, self.about, self.of_arms[1]),
             Details("Assumptions", lambda: [self.premises]),
@@ -116,9 +117,9 @@ class YourData(View):
         else:
             waiting = {name: getattr(self._set_aside, name) for name in OF_THE_DATA}
             assumed = Assumptions(**waiting | given.changes(_usual(self.source)))
-            source = replace(source, kept=assumed)
             if self.reading and not source.given.options:
-                source = _after(self.reading, source)
+                source = source.after(self.reading)
+            source = replace(source, kept=_kept(assumed, source.follows))
         stale = (*self._notes_on_arms, lost_upload_note())
         self.state.notes = [note for note in self.state.notes if note not in stale]
         self.form.forget_refusals()
@@ -127,22 +128,24 @@ class YourData(View):
     def answer(self, answer: Answer) -> None:
         """The reader's options go to the reading, and the others to the settings."""
         of_reader = {name: value for name, value in answer.changes.items() if name in OPTIONS}
-        for name in answer.changes.keys() - of_reader:
-            self.form.enter(name, answer.changes[name])
+        settings = {name: value for name, value in answer.changes.items() if name not in OPTIONS}
+        source = self.reading
         if of_reader:
-            given = self.reading.given.changed(**of_reader)
+            given = source.given.changed(**of_reader)
             if isinstance(of_reader.get("value"), list) and "arm" not in of_reader:
                 given = replace(given, arm=None)  # each of those columns is an arm
-            self.details.open = False
-            self._choose(given)
+            source, self.details.open = source.choosing(given), False
+        self._step(source, self.form.with_entries(settings))
 
-    def follow_recipe(self, name: str, recipe: Recipe) -> None:
-        """Read the user's file as this recipe says, and the next ones too."""
-        source, self.details.open = self.source, False
-        if source and source.name and not source.example:
-            self._reread(source.choosing(recipe, name))
-        else:
-            self.open(Source(given=recipe, follows=name))
+    def follow_recipe(self, saved: Saved) -> None:
+        """Read the user's file as this says, and the next ones too. Its settings replace theirs."""
+        if not (self.source and self.source.name and not self.source.example):
+            self.open(Source(given=saved.recipe, follows=saved))
+        source, self.details.open = self.source.following(saved, saved.recipe), False
+        if saved.settings:
+            source = replace(source, kept=_kept(saved.settings, saved))
+            self.form.forget_refusals()
+        self._step(source, saved.settings or self.assumed)
 
     def enlarge(self, *titles: str) -> None:
         super().enlarge(*titles)
@@ -213,18 +216,31 @@ class YourData(View):
         with param.parameterized.discard_events(self):
             self.source = self.reading = self.analysis = None
 
-    def _choose(self, given: Recipe, follows: str | None = None) -> None:
-        self._reread(self.reading.choosing(given, follows))
+    def _choose(self, given: Recipe) -> None:
+        self._step(self.reading.choosing(given), self.assumed)
 
-    def _stop_following(self) -> None:
+    def _assume(self, assumed: Assumptions) -> None:
+        if assumed != self.assumed:
+            self._step(self.reading, assumed)
+
+    def _start_afresh(self) -> None:
         self.details.open = False
-        self._choose(Recipe(), follows="")
+        self._step(self.reading.following(None, Recipe()), self.assumed)
 
-    def _reread(self, source: Source) -> None:
-        old, assumed = self.source.given, self._given()
-        changed = (k for k in OPTIONS if getattr(old, k) != getattr(source.given, k))
-        if not set(changed).issubset(_KEEP_THE_SCALE):
-            source = replace(source, kept=Assumptions(**assumed.changes(_usual(source))))
+    def _step(self, source: Source | None, assumed: Assumptions) -> None:
+        """Every choice about one content comes here, so that the last can be undone."""
+        if source is None:
+            self.assumed = assumed
+            return
+        is_read = self.reading and self.reading.content is source.content
+        old = self.reading if is_read else self.source
+        changed = {k for k in OPTIONS if getattr(old.given, k) != getattr(source.given, k)}
+        earlier = Step(old.unread, self.assumed) if source.name else None
+        source = replace(source.unread, earlier=earlier)
+        if changed and assumed == self.assumed:
+            assumed = self._given()
+        if not changed.issubset(_KEEP_THE_SCALE):
+            source = replace(source, kept=source.kept.rescaled(assumed))
         self.param.update(source=source, assumed=assumed)
 
     def _change_files(self, files: Sequence[File]) -> None:
@@ -263,6 +279,9 @@ class YourData(View):
         self.problem.show("")
         if source is None or old is None or old.content is not source.content:
             self.details.open = False
+        elif source.reads_like(old) and (old.data or old.problem):  # only a setting has changed
+            self.reading = replace(old, earlier=source.earlier, kept=source.kept)
+            return
         elif source.loads_like(old):
             source = replace(source, table=old.table)
         self.reading, self.form.centre = source, None
@@ -281,23 +300,30 @@ class YourData(View):
         self.about.show(
             f"{example.description} {example.credit} {example.licence}." if example else ""
         )
-        self.reuse.show("")
-        if source.follows:
-            use = "is in use" if source.name else "will read the file that you bring"
-            words = f"The recipe from {quoted(source.follows)} {use}. {_NO_SETTINGS}"
-            self.reuse.show(words, None, ("Stop using it", self._stop_following))
-        elif source.offered and (source.data or problem):
-            name, reuse = quoted(source.offered[0]), partial(self.follow_recipe, *source.offered)
-            words = f"The choices that you made for {name} fit this table too."
-            self.reuse.show(words, None, ("Read it the same way", reuse))
+        self._show_reuse(source)
         if problem:
             self.details.open = self.details.open or not source.offered
             buttons = Buttons(self.answer).of(problem.answers)
-            self.problem.show(problem.message, None, *buttons, self._undo())
+            self.problem.show(beside_buttons(problem.message), None, *buttons, self._undo())
+
+    def _show_reuse(self, source: Source) -> None:
+        self.reuse.show("")
+        if saved := source.follows:
+            use = "is in use" if source.name else "will read the file that you bring"
+            words = (
+                f"The recipe from {quoted(saved.name)} {use}.{_NO_SETTINGS * (not saved.settings)}"
+            )
+            self.reuse.show(words, None, ("Stop using it", self._start_afresh))
+        elif source.is_as_last_paste:
+            self.reuse.show(_AS_LAST_PASTE, None, ("Forget my choices", self._start_afresh))
+        elif (offer := source.offered) and (source.data or source.problem):
+            words = f"The choices that you made for {quoted(offer.name)} fit this table too"
+            reuse = "Read it the same way", partial(self.follow_recipe, offer)
+            self.reuse.show(f"{words}: “{offer.recipe.description}”", None, reuse)
 
     def _undo(self) -> Action:
         earlier = self.reading.earlier
-        return "Undo my last choice", earlier and partial(self._reread, earlier)
+        return "Undo my last choice", earlier and partial(self.param.update, **earlier._asdict())
 
     def _show_words(self, found: Analysis | MeanAnalysis | None) -> None:
         """Each answer gets its button at the first place that offers it."""
@@ -306,7 +332,7 @@ class YourData(View):
         summary = besides(asked, found.summary if found else ())
         answer = found.verdict if isinstance(found, Analysis) else found
         banner.headline = on_page(answer.headline) if answer else _WEIGHING
-        banner.sentences = list(map(on_page, summary))
+        banner.sentences = [on_page(beside_buttons(sentence)) for sentence in summary]
         is_withheld = bool(answer and answer.doubt and asked and asked[0].reason in answer.headline)
         banner.children = [*question_blocks(asked, answer.headline if answer else "", buttons)]
         if offers := buttons.within(summary):
@@ -317,13 +343,13 @@ class YourData(View):
         if answer and answer.void:
             banner.tone = "error"
         cautions = [note for note in notes if isinstance(note, Caution)]
-        self.skipped.show(_lines(cautions), None, *buttons.within(cautions))
+        self.skipped.show(_lines(map(beside_buttons, cautions)), None, *buttons.within(cautions))
         example, steps = self.reading and self.reading.example, getattr(found, "next_step", ())
         doubts = [*found.warnings, found.caveat, example and example.dependence] if found else []
         details = [*found.details, *steps] if found else []
         for note, messages in (self.caveat, doubts), (self.findings, details):
             said = besides(asked, messages)
-            note.show(_lines(said), None, *buttons.within(said))
+            note.show(_lines(map(beside_buttons, said)), None, *buttons.within(said))
         self.how.show("")
         if data and data.recipe:
             # The analysis offers pairs itself, where they may help.
@@ -332,11 +358,11 @@ class YourData(View):
             self.how.show(data.recipe.description, None, *offers, self._undo())
         self.plan.show(planned.sentence if (planned := getattr(found, "planned", None)) else "")
         self.premises.show(_lines(found.assumptions if found else ()))
-        adopt = partial(setattr, self, "assumed", replace(self.assumed, B=None, centre=None))
+        adopt = partial(self._assume, replace(self.assumed, B=None, centre=None))
         self.advice.show((found and found.advice) or "", None, ("Use the suggestion", adopt))
 
     def _show_kept(self) -> None:
-        kept = self.reading.kept if self.reading else self.assumed
+        kept = self.reading.kept if self.reading else Kept(self.assumed)
         self.kept.compare(self.assumed, kept, self._data())
 
     def _analyse(self) -> None:
@@ -369,7 +395,7 @@ class YourData(View):
             for chart in self.charts:
                 chart.wait(_WEIGHING)
             return
-        self.table.rows = table_of(found)
+        self.table.rows, self.table.visible = table_of(found), not awaits_answer(found)
         (self._show_arms if banner.has_arms else self._show_one_mean)(found)
         self._empty = {chart.name for chart in self.charts if chart.plot is None}
         self._hide_empty_cards()
@@ -413,13 +439,10 @@ def _usual(source: Source | None) -> Assumptions:
     return Assumptions(minimise=bool(source and source.example and source.example.minimise))
 
 
-def _after(last: Source, source: Source) -> Source:
-    """A recipe in use reads the next file too. Choices that were made by hand are only offered."""
-    if last.follows:
-        return replace(source, given=last.given, follows=last.follows)
-    if last.data and last.data.recipe and last.given.options and not last.example:
-        return replace(source, offered=(last.name, last.data.recipe))
-    return replace(source, offered=last.offered)
+def _kept(assumed: Assumptions, saved: Saved | None) -> Kept:
+    if saved and saved.settings == assumed:
+        return Kept(assumed, f"from {quoted(saved.name)}", is_whole=True)
+    return Kept(assumed)
 
 
 def _lines(messages: Iterable[str | None]) -> str:
