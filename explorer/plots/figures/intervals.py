@@ -55,7 +55,7 @@ def behind_leader(verdict: Verdict, look: Look) -> tuple[Any, str]:
         return None, "This plot is for paired arms with no control, once the leader beats one."
     gaps = {label: verdict.means[label] - verdict.means[leader] for label in ends}
     plot, _ = _forest(verdict, gaps, ends, "difference", "difference", look)
-    which = "The nearest arms that it beats. " * (len(ends) < len(verdict.counts) - 1)
+    which = "These are some of the arms that it beats. " * (len(ends) < len(verdict.counts) - 1)
     claim = confidence(verdict.guide, verdict.delta, "all bars hold their true differences")
     lag = LAG * any(low <= 0 <= high for low, high in ends.values())
     return (
