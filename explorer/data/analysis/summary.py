@@ -84,7 +84,7 @@ def _still_to_do(verdict: Verdict, per_day: float | None) -> str | None:
     small = [count for count in counts.values() if count < few]
     if counts[fewest] < few and sum(small) < few and len(counts) - len(small) >= 2:
         return Message(
-            f"{quoted(fewest, counts)} has only {counted(counts[fewest], 'row')}, too few to "
+            f"{quoted(fewest, counts)} has only {counted(counts[fewest], 'value')}, too few to "
             "judge; if it is no real arm, leave it out with ",
             leaving_out([fewest]),
             ".",
