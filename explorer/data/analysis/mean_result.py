@@ -11,6 +11,7 @@ from explorer import formatting
 from explorer.bounds import Family
 from explorer.bounds.sequence import LARGEST_E_VALUE
 from explorer.data.analysis.arrivals import FIRST_ROWS
+from explorer.data.analysis.class_choice import fitted_part
 from explorer.data.analysis.forms import Shown, advice_on, as_json, caveat_on, source_record
 from explorer.data.classes import class_to_dict
 from explorer.data.doubts import Doubt
@@ -121,7 +122,7 @@ class MeanAnalysis(Shown):
         """What must be said beside the answer when B was not known beforehand."""
         if not self.bound_from_data or self.doubt:
             return None
-        return caveat_on(self.family, self.suggestion, "the observed moment")
+        return caveat_on(fitted_part(self.family), self.suggestion, "the observed moment")
 
     @property
     def advice(self) -> str | None:
@@ -163,7 +164,7 @@ class MeanAnalysis(Shown):
             bound = "A bound on the size of the values is needed, and these data give none."
         elif self.bound_from_data:
             bound = (
-                f"The values have {self.family}. That came from the data, so the answer is a "
+                f"The values have {self.family}. The bound came from the data, so the answer is a "
                 "guide: a rare large value that they missed could overturn it."
             )
         sentences = (
@@ -216,6 +217,7 @@ class MeanAnalysis(Shown):
             "doubt": self.doubt and self.doubt._asdict(),
             "class": class_to_dict(self.family),
             "bound_from_data": self.bound_from_data,
+            "known_limits": self.known_limits,
             "suggested": fitted and {"centre": fitted.centre, "B": fitted.B},
             "largest_B": self.largest_bound,
             "summary": self.summary,
