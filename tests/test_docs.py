@@ -1,4 +1,4 @@
-"""Every Python example in the README and the docs runs as written."""
+"""Every Python example in the README and the docs runs as written, and every link works."""
 
 import re
 
@@ -27,6 +27,23 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
 
 def prose_of(page):
     return re.sub(r"(?ms)^```.*?^```$", "", page.read_text(encoding="utf-8"))
+
+
+def anchors_in(page):
+    headings = re.findall(r"(?m)^#+ (.*)$", prose_of(page))
+    names = [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    return {*names, *(f"{name}-{again}" for name in names for again in range(1, names.count(name)))}
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=lambda page: page.name)
+def test_the_links_of_a_page_lead_somewhere(page):
+    def is_broken(link):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        return not target.exists() or (anchor and anchor not in anchors_in(target))
+
+    links = re.findall(r"\]\((?!https?:)([^)\s]+)\)", re.sub(r"`[^`\n]*`", "", prose_of(page)))
+    assert not list(filter(is_broken, links))
 
 
 def test_the_reference_of_formats_has_every_option_of_a_recipe():
