@@ -163,8 +163,9 @@ class MeanAnalysis(Shown):
         elif self.bound_from_data and self.doubt and not self.suggestion:
             bound = "A bound on the size of the values is needed, and these data give none."
         elif self.bound_from_data:
+            fitted = "That" if fitted_part(self.family) == self.family else "B"
             bound = (
-                f"The values have {self.family}. The bound came from the data, so the answer is a "
+                f"The values have {self.family}. {fitted} came from the data, so the answer is a "
                 "guide: a rare large value that they missed could overturn it."
             )
         sentences = (
