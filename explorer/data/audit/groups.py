@@ -96,12 +96,15 @@ def on_groups(rows: Rows, column: Column, census: Census) -> Question:
     if census.rows == census.pairs:
         other = "Most rows have no id. If a blank means the id above, fill it in."
         return Question("groups", column.name, reason, other, (ignoring(column.name),))
-    known = rows.ids(column) >= 0
-    group, keys = numbered((rows.ids(column) * len(rows.labels) + rows.arms)[known])
-    totals, arms = np.bincount(group, rows.values[known]), keys % len(rows.labels)
+    known = rows.ids(column) >= 0 if census.rows < rows.size else slice(None)
+    group, codes = rows.ids(column)[known], rows.outcomes.codes[known]
+    if census.shared:
+        group = numbered(group * len(rows.labels) + codes)[0]
+    totals, arms = np.bincount(group, rows.values[known]), np.empty(census.pairs, codes.dtype)
+    arms[group] = codes
     different = f"{formatting.count(census.ids)} different ids in {name}"
     other = f"The {counted(census.rows, 'value')} come from only {different}."
-    for first, second in rows.pairs[:1]:
+    for first, second in rows.sample.pairs[:1]:
         for how, values in ("total", totals), ("mean", totals / np.bincount(group)):
             found = Means.of(arms, values, len(rows.labels))
             both = rows.both(first, second, (found.means[first], found.means[second]))

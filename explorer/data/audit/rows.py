@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer import formatting
-from explorer.data.apply.ids import ids_in, numbered
+from explorer.data.apply.ids import ids_in
 from explorer.data.apply.outcomes import Outcomes
 from explorer.data.errors import ReadError, quoted
 from explorer.data.tables.column import Column, Grid
@@ -108,14 +108,14 @@ class Rows:
         return self._cells[column]
 
     def ids(self, column: Column) -> np.ndarray:
-        """A number from 0 for each outcome's cell, in order of appearance; -1 for a blank."""
+        """A number from 0 for each outcome's cell, with none left out; -1 for a blank."""
         if column not in self._ids:
             is_most = 2 * self.size > len(column)
             ids = ids_in(column)[self.outcomes.rows] if is_most else ids_in(self.cells(column))
-            if (known := ids >= 0).all():
-                ids = numbered(ids)[0]
-            else:
-                ids[known] = numbered(ids[known])[0]
+            is_used = np.zeros(ids.max(initial=-1) + 2, dtype=bool)
+            is_used[ids] = True  # a blank marks the last
+            if not is_used[:-1].all():
+                ids = np.r_[is_used[:-1].cumsum() - 1, -1][ids]
             self._ids[column] = ids
         return self._ids[column]
 

@@ -7,7 +7,6 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from explorer.data.apply.ids import first_rows
 from explorer.data.audit.rows import Gap, Rows
 from explorer.data.errors import ReadError
 from explorer.data.tables.column import Column
@@ -210,7 +209,7 @@ def _times(rows: Rows, column: Column) -> np.ndarray | None:
     falls = ((np.diff(numbers) < 0) & (np.diff(rows.arms) == 0)).any()
     if falls or (np.diff(numbers) < 0).sum() >= len(rows.ranked):
         return None
-    is_count = len(first_rows(rows.ids(column))) > 2 and (np.diff(numbers) >= 0).all()
+    is_count = rows.ids(column).max() > 1 and (np.diff(numbers) >= 0).all()
     is_count = is_count or numbers.max() - numbers.min() < MOST_NUMBERS
     return numbers if is_count and rows.could_be_ids(column) else None
 

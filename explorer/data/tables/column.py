@@ -14,7 +14,7 @@ import pandas as pd
 from explorer.data.errors import quoted
 from explorer.data.tables.cells import TRUTHS, as_text, is_date, is_missing, is_number, tidy
 from explorer.data.tables.durations import is_duration
-from explorer.data.tables.texts import Texts
+from explorer.data.tables.texts import PackedTexts, Texts
 
 _KIND_SAMPLE = 200
 _VARIETY_SAMPLE = 5_000
@@ -165,6 +165,10 @@ class Column:
             numbers = self.numbers[_drawn(len(self), _VARIETY_SAMPLE)]
             if not np.isnan(numbers).any():
                 return len(np.unique(numbers)), len(numbers)
+        elif self.numbers is None and isinstance(self.texts, PackedTexts):
+            some = self.texts.take(_drawn(len(self), _VARIETY_SAMPLE))
+            if some.is_plain() and not some.blank().any():
+                return len(some.used()), some.rows
         cells = self._sample(_VARIETY_SAMPLE)
         return len({tidy(cell) for cell in set(cells)}), len(cells)
 

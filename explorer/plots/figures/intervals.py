@@ -96,7 +96,7 @@ def lags(verdict: Verdict) -> bool:
 
 def confidence(guide: bool, delta: float, claim: str) -> str:
     if guide:
-        return f"A guide: if the bound from the data is right, {claim}."
+        return f"A guide: if the bound from the data is right, it is likely that {claim}."
     # Enough digits that the confidence is never rounded up to 100%.
     percent = f"{exact(100 * (1 - delta), 12)}%"
     sure = percent if delta >= 1e-9 else f"1 − {number(delta)}"
