@@ -62,7 +62,9 @@ class Rows:
     def sample(self) -> "Rows":
         if self.size <= 2 * SAMPLE:
             return self
-        drawn = np.sort(np.random.default_rng(0).choice(self.size, SAMPLE, replace=False))
+        # `choice` without replacement would shuffle every row.
+        drawn = np.sort(np.random.default_rng(0).integers(self.size, size=SAMPLE))
+        drawn = drawn[np.diff(drawn, prepend=-1) > 0]
         return Rows(self.grid, self.outcomes.take(drawn), self.decimal)
 
     @cached_property
