@@ -53,18 +53,9 @@ def parse_in_pieces(
         table = parse(piece, names=range(width), low_memory=False)
         return [cells.to_numpy()[1:] for _, cells in table.items()]
 
-    whole: list[np.ndarray] = []
-    rows = 0
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
         try:
-            # Each piece is copied as it comes, so that the next can use its memory again.
-            for part in pool.map(columns, itertools.pairwise(cuts)):
-                whole = whole or [np.empty(lines + 1, cells.dtype) for cells in part]
-                start, rows = rows, rows + len(part[0])
-                if rows > lines + 1 or [a.dtype for a in part] != [a.dtype for a in whole]:
-                    return None
-                for cells, column in zip(part, whole, strict=True):
-                    column[start:rows] = cells
+            parts = list(pool.map(columns, itertools.pairwise(cuts)))
         except pd.errors.ParserError:
             return None
-    return [column[:rows] for column in whole]
+        return list(pool.map(np.concatenate, zip(*parts, strict=True)))
