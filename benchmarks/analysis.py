@@ -57,6 +57,31 @@ def write_latencies(path: Path, rows: int) -> Path:
     return path
 
 
+def write_export(path: Path, rows: int) -> Path:
+    """A sound test with an id, a date, segments and other outcomes, which the reader all checks."""
+    rng = np.random.default_rng(0)
+    variant = rng.integers(3, size=rows)
+    orders = rng.poisson(1 + 0.1 * variant)
+    days = pd.date_range("2024-03-01", periods=28).strftime("%Y-%m-%d").to_numpy()
+    columns = {
+        "id": rng.permutation(rows),
+        "date": days[np.sort(rng.integers(days.size, size=rows))],
+        "country": rng.choice(["DE", "FR", "GB", "IT", "JP", "US"], rows),
+        "device": rng.choice(["ios", "web", "android"], rows),
+        "variant": np.array(["A", "B", "C"])[variant],
+        "age": rng.integers(18, 80, rows),
+        "orders": orders,
+        "seconds": (rng.lognormal(3, 1, rows) * (1 + 0.05 * variant)).round(1),
+        "revenue": (orders * rng.lognormal(3, 1, rows)).round(2),
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+    return path
+
+
+def as_named(path: Path) -> Analysis:
+    return analyse(read_arms(path, arm="variant", value="revenue"))
+
+
 def plainly(path: Path) -> Analysis:
     return analyse(read_arms(path))
 
@@ -96,6 +121,7 @@ def measure() -> list[Ratio]:
         *compare("clear winner", clear, plainly, 5),
         *compare("close race, known B", close, with_known_bound, 5),
         *compare("no value repeats", write_latencies, plainly, 5),
+        *compare("seven more columns to check", write_export, as_named, 5),
         *compare("with a control, a unit and a time column", write_visits, by_user, 10),
     ]
 

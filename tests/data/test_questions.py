@@ -208,3 +208,15 @@ def test_a_lone_value_that_was_guessed_to_be_successes_can_be_read_as_it_is():
     (question,) = kinds(table)[1].questions
     asked, data = kinds(table, **question.answers[0].changes)
     assert (asked, [*data["A"], *data["B"]]) == ([], [30, 90])
+
+
+def test_a_table_that_is_screened_on_a_sample_is_still_questioned():
+    level, table = confounded(rng := np.random.default_rng(0), rows=200_000)
+    day = (14 * level).astype(int)
+    others = {"d": rng.permutation(day), "e": rng.lognormal(table["y"]).round(2)}
+    assert kinds(table | {"c": day} | others)[0] == [("segments", "c")]
+    table["a"] = rng.permutation(table["a"])
+    assert kinds(table | {"c": day} | others)[0] == []
+    assert kinds(pd.DataFrame(table | {"c": np.arange(200_000) // 3}).assign(a=lambda t: t.c % 2))[
+        0
+    ] == [("groups", "c")]

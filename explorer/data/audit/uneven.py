@@ -23,11 +23,22 @@ def uneven_segments(rows: Rows, column: Column) -> Question | None:
     by_value = Segments.by(rows.sample, column)
     has_many = by_value.starts is None and by_value.size > _MANY
     for cut in (Segments, Ranges) if has_many else (Segments,):
-        if any(each.is_uneven for each in cut.by(rows.sample, column).comparisons()):
+        if any(_may_matter(each, rows) for each in cut.by(rows.sample, column).comparisons()):
             uneven = (each for each in cut.by(rows, column).comparisons() if each.is_uneven)
             if changed := list(filter(_is_overturned, uneven)):
                 return _on_segments(rows, column, changed)
     return _on_failures(rows, column)
+
+
+def _may_matter(sampled: Comparison, rows: Rows) -> bool:
+    """Whether a comparison in the sample is worth a pass over all the rows."""
+    segments = sampled.segments
+    if not sampled.is_uneven or segments.rows is rows:
+        return sampled.is_uneven
+    if isinstance(segments, Ranges) and segments.is_measurement and not _has_gaps(sampled):
+        return False
+    bias = abs(sampled.as_read.size - sampled.within.size) * segments.rows.scale
+    return bias > 0.1 * abs(rows.as_read.gap(*sampled.pair).size) * rows.scale
 
 
 def _on_segments(rows: Rows, column: Column, changed: list[Comparison]) -> Question:
@@ -77,8 +88,7 @@ def _is_overturned(found: Comparison) -> bool:
     if not (lead.z > CLEAR and (is_reversed or (is_gone and not segments.is_step_to_outcome))):
         return False
     if isinstance(segments, Ranges):
-        empty = found.shares[:, :2].sum(axis=1)
-        if _is_status(np.column_stack([empty, 1 - empty])):  # a failure often leaves a blank or a 0
+        if _has_gaps(found):
             return _is_gross(found, is_reversed)
         return found.overlaps and not (segments.is_measurement or segments.are_bands)
     if segments.size <= FEW:
@@ -112,6 +122,12 @@ def _is_status(shares: np.ndarray) -> bool:
     """Whether one arm is often where the other seldom is, as in a failure."""
     more, fewer = shares.max(axis=0), shares.min(axis=0)
     return bool(more[more > 6 * fewer].sum() > 0.25)
+
+
+def _has_gaps(ranged: Comparison) -> bool:
+    """Whether blanks and zeros, which a failure often leaves, set one arm apart."""
+    empty = ranged.shares[:, :2].sum(axis=1)
+    return _is_status(np.column_stack([empty, 1 - empty]))
 
 
 def _fair_parts(found: Comparison) -> list[Answer]:

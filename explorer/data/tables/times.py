@@ -72,8 +72,10 @@ def holds_times(column: Column) -> bool:
     if column.dates is not None or column.kind == "empty":
         return column.kind == "date"
     if column.texts is None and column.numbers is not None:
-        numbers = column.numbers[~np.isnan(column.numbers)]
-        return _from_numbers(numbers[:: len(numbers) // 200 + 1], column, []).dtype == DATETIME
+        numbers = column.numbers[:: len(column) // 200 + 1]
+        if np.isnan(numbers).mean() > 0.5:
+            numbers = column.numbers[~np.isnan(column.numbers)]
+        return _from_numbers(numbers[:: len(numbers) // 201 + 1], column, []).dtype == DATETIME
     if column.kind == "number":
         cells = (cell.replace(",", ".") for cell in column.present)
         numbers = np.array([float(cell) for cell in cells if _PLAIN.fullmatch(cell)])
