@@ -69,7 +69,8 @@ def test_the_board_counts_each_player_once_and_hides_the_arms_until_the_end():
     wrong.declare(wrong.round.winners[0])
     assert tally(host) == ([10, 11], [100], [])
 
-    assert not re.search("jackpot|3,000|highest mean", json.dumps(board.layout.describe()))
+    # AL1's median of, say, 233,000 pulls is not the prize.
+    assert not re.search(r"jackpot|\b3,000|highest mean", json.dumps(board.layout.describe()))
     assert opened("b", f"tab=play&play.room={host.room}&play.hosts=true").round.declared is not None
     again = opened("lecturer", f"tab=play&play.room={host.room}&play.hosts=true")
     assert again.together.projector.invitation.status == "Easy money: 3 joined, 3 declared"

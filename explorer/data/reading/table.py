@@ -37,6 +37,7 @@ class LoadedTable:
         sheets: The names of a workbook's sheets; empty for any other source.
         hidden_sheets: Those of them that are hidden.
         sheet: The sheet that was read; None if there was none, or if several were.
+        format: The options by which the file was loaded, such as `separator`, given or detected.
     """
 
     def __init__(self, grid: Grid, decimal: str | None) -> None:
@@ -46,7 +47,7 @@ class LoadedTable:
         self.columns = [column.name for column in grid.columns]
         self.rows = len(grid.row_numbers)
         self.sheet, self.sheets = grid.sheet, list(grid.sheets)
-        self.hidden_sheets = list(grid.hidden_sheets)
+        self.hidden_sheets, self.format = list(grid.hidden_sheets), dict(grid.format)
 
     @property
     def arm_columns(self) -> list[str]:
@@ -85,7 +86,7 @@ class LoadedTable:
         inspect.signature(self.arms).bind(**options)
         fresh = Recipe(**options)
         given = fresh if recipe is None else as_recipe(recipe).changed(**options)
-        loaded: dict[str, Any] = {name: self._grid.format.get(name) for name in OF_THE_FORMAT}
+        loaded: dict[str, Any] = {name: self.format.get(name) for name in OF_THE_FORMAT}
         loaded["decimal"] = self._decimal or given.decimal
         try:
             given = checked(self._grid, replace(given, **loaded), fresh.ignore)

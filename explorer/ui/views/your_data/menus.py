@@ -32,7 +32,7 @@ class ReaderMenus(Box):
         super().__init__("row data-choices", *controls, self.more)
 
     def show(self, source: Source) -> None:
-        detected = source.table._grid.format if source.table else {}
+        detected = source.table.format if source.table else {}
         shown = (source.data and source.data.recipe) or replace(source.given, **detected)
         if source.content is not self._source.content:
             self._has_all = False
