@@ -220,3 +220,21 @@ def test_a_table_that_is_screened_on_a_sample_is_still_questioned():
     assert kinds(pd.DataFrame(table | {"c": np.arange(200_000) // 3}).assign(a=lambda t: t.c % 2))[
         0
     ] == [("groups", "c")]
+
+
+@pytest.mark.parametrize("last", ["2025-01-03,7,x", ",7,4", "never,7,4"])
+def test_a_bad_cell_beside_a_summary_stops_nothing(last):
+    file = (
+        f"a,k,d,y,c\nA,90,2025-01-01,5,1\nB,80,2025-01-01,6,2\nA,70,2025-01-02,9,3\nB,60,{last}\n"
+    )
+    data = ex.read_arms(file.encode(), arm="a", value="y", trials="k")
+    assert [values.sum() for values in data.values()] == [14, 13]
+
+
+def test_days_that_each_had_one_arm_can_be_the_units_and_the_time():
+    rng, day = np.random.default_rng(0), np.repeat(np.arange(20), 50)
+    table = {"a": day % 2, "y": rng.normal(rng.normal(size=20)[day])}
+    table["c"] = np.datetime64("2025-01-01") + day
+    (question,) = kinds(table, time="c")[1].questions
+    asked, data = kinds(table, time="c", **question.answers[0].changes)
+    assert (asked, [len(times) for times in data.times.values()]) == ([], [10, 10])

@@ -1,6 +1,7 @@
 """The outcomes that were read, with the other cells of their rows."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -103,6 +104,11 @@ class Rows:
         arms = arms if len(arms) <= _MOST_ARMS else arms[:half] + arms[-half:]
         return [(arms[0], arm) for arm in arms[1:]] + [(arm, arms[-1]) for arm in arms[1:-1]]
 
+    @cached_property
+    def frame(self) -> Grid:
+        """A table for `cells` to be parsed in. A summary has more outcomes than rows."""
+        return replace(self.grid, columns=[], row_numbers=range(self.size))
+
     def cells(self, column: Column) -> Column:
         """The column, with a cell for each outcome."""
         if column not in self._cells:
@@ -127,7 +133,7 @@ class Rows:
         if column.texts is None and column.numbers is not None:
             return column.numbers[self.outcomes.rows]
         try:
-            return read_counts(self.grid, self.cells(column), self.decimal).arrays[0]
+            return read_counts(self.frame, self.cells(column), self.decimal).arrays[0]
         except ReadError:
             return None
 

@@ -67,6 +67,8 @@ def _unexplained(rows: Rows, sizes: np.ndarray) -> tuple[float, float, float]:
     First within the arms, then over all rows; and last, the ratio's own spread within the arms.
     """
     kept = (rows.values > 0) & (sizes > 0)
+    if not kept.any():
+        return np.inf, np.inf, np.inf
     arms, values = rows.arms[kept], np.log(rows.values[kept])
     logs = np.array([values, values - np.log(sizes[kept])])
     means = np.array([np.bincount(arms, each) / np.bincount(arms) for each in logs])

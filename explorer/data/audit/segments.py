@@ -200,7 +200,9 @@ def _times(rows: Rows, column: Column) -> np.ndarray | None:
     """Dates, or numbers that only rise down the table, as a day's number does."""
     if holds_times(column):
         try:
-            return read_times(rows.grid, rows.cells(column), np.arange(rows.size), rows.decimal, [])
+            return read_times(
+                rows.frame, rows.cells(column), np.arange(rows.size), rows.decimal, []
+            )
         except ReadError:
             return None
     if (numbers := rows.numbers(column)) is None or not (numbers % 1 == 0).all():

@@ -38,8 +38,9 @@ def checked(grid: Grid, given: Recipe, ignored: tuple[str, ...]) -> Recipe:
     ratings = given.ratings and dict(
         zip(map(exact, given.ratings), given.ratings.values(), strict=True)
     )
-    # The items of a pairing may also be its users or its days.
-    distinct = [*values, *(name for role, name in roles.items() if role != "paired")]
+    # The items of a pairing may also be its users or its days, and whole days may be the units.
+    shared = ("paired", "unit") if roles.get("unit") == roles.get("time") else ("paired",)
+    distinct = [*values, *(name for role, name in roles.items() if role not in shared)]
     if len(set(distinct)) < len(distinct) or roles.get("paired") in (*values, roles.get("arm", "")):
         raise ask(grid, "One column is chosen twice", given)
     if given.value == ():
