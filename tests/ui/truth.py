@@ -136,6 +136,13 @@ def _key(*lists):
     return tuple(map(tuple, lists))
 
 
+# The browser moves through its history late, and could leave the tab that the next step opens.
+_HISTORY_RESTS = """() => new Promise((rested) => {
+  let timer = setTimeout(rested, 1000)
+  addEventListener("popstate", () => { clearTimeout(timer); timer = setTimeout(rested, 1000) })
+})"""
+
+
 def random_change(v, rng):
     """One thing that a user does, without waiting for the page to answer."""
 
@@ -151,6 +158,11 @@ def random_change(v, rng):
         for title in ("Why a bound", "Geometry"):
             v.open_tab(title, wait=False)
 
+    def undo():
+        for _ in range(3):
+            click(rng.choice(["Undo", "Undo", "Redo"]))
+        v.page.evaluate(_HISTORY_RESTS)
+
     def select():
         v.page.locator(".arm").nth(rng.randrange(2)).dispatch_event("click")
 
@@ -163,8 +175,7 @@ def random_change(v, rng):
         lambda: v.choose("Side", rng.choice(["Upper", "Lower"])),
         lambda: click(rng.choice(["Add an arm", "Remove"])),
         lambda: click("Dark theme"),
-        lambda: [click(rng.choice(["Undo", "Undo", "Redo"])) for _ in range(3)],
-        *(keys, tabs, select),
+        *(undo, keys, tabs, select),
     ]
     v.open_tab("Geometry")  # Undo may have left it
     rng.choice(changes)()
