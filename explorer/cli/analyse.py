@@ -1,7 +1,6 @@
 """Say which arm of a table is best and how long there is to go, or where one column's mean lies."""
 
 import argparse
-import os
 import sys
 import textwrap
 from collections.abc import Iterable
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from explorer.cli.output import in_flags, say
 from explorer.cli.reading_flags import add_reading_arguments, read
-from explorer.data.recipe import was_minimised
+from explorer.data.recipe import read_saved_json, was_minimised
 from explorer.display import encodable
 from explorer.errors import Answer, InputError, Message, Setting, spelled
 
@@ -73,9 +72,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     from explorer.data.analysis import analyse
 
-    known, data = _class_options(args), read(args)
-    # Forgetting it would name the worst arm. A pipe cannot be read again, and is passed over.
-    if args.recipe and os.path.isfile(args.recipe) and was_minimised(args.recipe):
+    known = _class_options(args)
+    saved = None if args.recipe is None else read_saved_json(args.recipe)  # once: it may be a pipe
+    data = read(args, saved)
+    if saved and was_minimised(saved):  # forgetting it would name the worst arm
         args.minimise = True
         data.notes.append(Message("The lowest mean is best, as in the recipe's analysis."))
     found = analyse(data, **known, **{name: getattr(args, name) for name in _QUESTION})

@@ -8,7 +8,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 from explorer.cli.output import PROGRAM, entries, flag_of
-from explorer.data.recipe import OF_THE_FORMAT, OPTIONS, from_pairs
+from explorer.data.recipe import OF_THE_FORMAT, OPTIONS, RecipeLike, from_pairs
 from explorer.errors import InputError
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         )
 
 
-def read(args: argparse.Namespace) -> "ArmData":
+def read(args: argparse.Namespace, recipe: RecipeLike | None = None) -> "ArmData":
     """The arms in the files. Warnings are not raised: they are in the result's notes."""
     from explorer.data.reading import ColumnChoiceError
     from explorer.data.reading.sources import read_quietly
@@ -66,9 +66,7 @@ def read(args: argparse.Namespace) -> "ArmData":
             options[name] = options[name][0]
     sources = [sys.stdin.buffer if name == "-" else name for name in args.file]
     try:
-        return read_quietly(
-            sources if len(sources) > 1 else sources[0], recipe=args.recipe, **options
-        )
+        return read_quietly(sources if len(sources) > 1 else sources[0], recipe=recipe, **options)
     except ColumnChoiceError as error:
         if not error.suggestion:
             raise

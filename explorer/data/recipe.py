@@ -256,20 +256,20 @@ def as_recipe(given: RecipeLike) -> Recipe:
     if isinstance(given, Recipe):
         recipe = given
     else:
-        document = given if isinstance(given, Mapping) else _parsed(given)
+        document = given if isinstance(given, Mapping) else read_saved_json(given)
         recipe = _from_dict(document.get("recipe", document))
     if not recipe.value_columns:
         raise _bad("it names no column of values")
     return recipe
 
 
-def was_minimised(path: str) -> bool:
-    """Whether the file is an analysis that looked for the lowest mean."""
-    settings = _parsed(path).get("settings")
+def was_minimised(document: Mapping[str, Any]) -> bool:
+    """Whether it is an analysis that looked for the lowest mean."""
+    settings = document.get("settings")
     return isinstance(settings, Mapping) and settings.get("minimise") is True
 
 
-def _parsed(given: object) -> Mapping[str, Any]:
+def read_saved_json(given: object) -> Mapping[str, Any]:
     given = given.read() if hasattr(given, "read") else given
     if isinstance(given, str) and given.lstrip().startswith("{"):
         given = given.encode(errors="replace")

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -121,6 +122,20 @@ def test_the_command_keeps_the_direction_of_that_analysis(tmp_path, capsys):
         analyse.main(build_parser().parse_args(["analyse", file, "--json", *flags]))
         path.write_text(text := capsys.readouterr().out, encoding="utf-8")
         assert json.loads(text)["best"] == "new"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="a pipe has no path")
+def test_the_direction_is_kept_when_the_recipe_comes_through_a_pipe(capsys):
+    def run(*flags):
+        file = str(FAULTS / "paired_seeds.csv")
+        analyse.main(build_parser().parse_args(["analyse", file, "--json", *flags]))
+        return capsys.readouterr().out
+
+    out, into = os.pipe()
+    with open(into, "w", encoding="utf-8") as pipe:
+        pipe.write(run("--arm", "policy", "--value", "cost", "--paired", "seed", "--minimise"))
+    with open(out, "rb"):
+        assert json.loads(run("--recipe", f"/dev/fd/{out}"))["best"] == "new"
 
 
 @pytest.mark.parametrize("form", ["columns", "sheets"])
