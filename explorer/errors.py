@@ -115,3 +115,8 @@ def spelled(
 def annotate(error: Exception, note: str, **attributes: Any) -> None:
     """`add_note` and `setattr`, which a frozen exception would refuse."""
     vars(error).update(attributes, __notes__=[*getattr(error, "__notes__", ()), note])
+
+
+def as_sentence(clause: str) -> str:
+    """Unlike `str.capitalize`, it keeps the capitals within."""
+    return f"{clause[0].upper()}{clause[1:]}."

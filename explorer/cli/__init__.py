@@ -17,7 +17,7 @@ from typing import Any, NoReturn
 
 from explorer.cli.output import FAILED, INTERRUPTED, MISUSED, PROGRAM, complain
 from explorer.display import encodable
-from explorer.errors import InputError, Message
+from explorer.errors import InputError, Message, as_sentence
 
 SUBCOMMANDS = {
     "serve": "open the app in a browser",
@@ -42,8 +42,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, purpose in SUBCOMMANDS.items():
         module = importlib.import_module(f"{__name__}.{name}")
-        description = f"{purpose[0].upper()}{purpose[1:]}."
-        command = commands.add_parser(name, help=purpose, description=description)
+        command = commands.add_parser(name, help=purpose, description=as_sentence(purpose))
         module.add_arguments(command)
         command.set_defaults(subcommand=module.main)
     return parser

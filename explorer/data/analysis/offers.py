@@ -16,7 +16,7 @@ from explorer.data.errors import listed, quoted
 from explorer.data.questions import Question
 from explorer.data.suggestion import suggest_bound
 from explorer.data.verdict import Verdict
-from explorer.errors import InputError, Message
+from explorer.errors import InputError, Message, as_sentence
 
 _HOPELESS = 5.0  # standard errors behind the leader
 _WORTHWHILE = 2.0  # the factor by which B, and the samples still needed, must fall
@@ -35,7 +35,7 @@ class Offer(Question):
 
     @property
     def text(self) -> Message:
-        return Message(f"{self.reason[0].upper()}{self.reason[1:]}. ", self.remedy)
+        return Message(f"{as_sentence(self.reason)} ", self.remedy)
 
 
 def offer_of_pairs(verdict: Verdict, source: ArmData | None) -> Offer | None:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from explorer.data.apply.extract import Reading
-from explorer.data.apply.ids import numbered
 from explorer.data.apply.merging import shared_note
 from explorer.data.arm_data import Repeats
 from explorer.data.audit import groups, items, scales, uneven
@@ -77,9 +76,8 @@ def _differs_within(rows: Rows, column: Column, item: Column | None) -> bool:
     """Whether an arm's rows for one item often hold different cells."""
     if item is None or items.is_met_once(rows, item):
         return False
-    cells, different = numbered((rows.ids(item) + 1) * len(rows.labels) + rows.arms)
-    ids = rows.ids(column) + 1
-    return len(pd.unique(cells * (ids.max() + 1) + ids)) > 1.2 * len(different)
+    cells, ids = rows.ids_by_arm(item), rows.ids(column) + 1
+    return len(pd.unique(cells * (ids.max() + 1) + ids)) > 1.2 * (cells.max() + 1)
 
 
 def _on_rows(reading: Reading, rows: Rows, columns: list[Column]) -> Iterator[Question]:
@@ -153,10 +151,12 @@ def _sort_out(asked: list[Question], rows: Rows, recipe: Recipe, found: Audit) -
     named = {column.name: column for column in rows.grid.columns}
     alike: list[list[Question]] = []
     for question in asked:
-        twins = next(
-            (each for each in alike if _say_the_same(rows, named, each[0], question)), None
-        )
-        alike.append([question]) if twins is None else twins.append(question)
+        for twins in alike:
+            if _say_the_same(rows, named, twins[0], question):
+                twins.append(question)
+                break
+        else:
+            alike.append([question])
     for twins in alike:
         twins.sort(
             key=lambda each: (named[each.column].variety[0], named[each.column].texts is None)

@@ -30,9 +30,7 @@ class Census(NamedTuple):
 
     @classmethod
     def of(cls, rows: Rows, column: Column) -> "Census":
-        if (cls, column) not in rows.found:
-            rows.found[cls, column] = cls._count(rows, column)
-        return rows.found[cls, column]
+        return rows.once(cls._count, column)
 
     @classmethod
     def _count(cls, rows: Rows, column: Column) -> "Census":
@@ -185,7 +183,7 @@ def _means(rows: Rows, some: np.ndarray, unit: Column | None) -> Means:
 
 def _are_copied(rows: Rows, unit: Column) -> bool:
     """Whether two rows of a user are identical far more often than any two values are equal."""
-    user = numbered((rows.ids(unit) + 1) * len(rows.labels) + rows.arms)[0]
+    user = rows.ids_by_arm(unit)
     same = row_ids(rows.grid.take(rows.outcomes.rows))
 
     def pairs(codes: np.ndarray) -> float:

@@ -1,15 +1,15 @@
 """The outcomes that were read, with the other cells of their rows."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from explorer import formatting
-from explorer.data.apply.ids import ids_in
+from explorer.data.apply.ids import ids_in, numbered
 from explorer.data.apply.outcomes import Outcomes
 from explorer.data.errors import ReadError, quoted
 from explorer.data.tables.column import Column, Grid
@@ -19,6 +19,7 @@ from explorer.data.tables.times import holds_times
 CLEAR = 2.5  # standard errors; the stopping rule names no winner on a smaller lead
 SAMPLE = 30_000  # rows that show whether a column is worth a pass over them all
 _ALL_PAIRS, _MOST_ARMS = 8, 40
+T = TypeVar("T")
 
 
 class Gap(NamedTuple):
@@ -57,7 +58,13 @@ class Rows:
         self.labels, self.size = outcomes.labels, len(outcomes.values)
         self._cells: dict[Column, Column] = {}
         self._ids: dict[Column, np.ndarray] = {}
-        self.found: dict[tuple[type, Column], Any] = {}  # what the checks have worked out
+        self._found: dict[tuple[object, Column], Any] = {}
+
+    def once(self, work_out: Callable[["Rows", Column], T], column: Column) -> T:
+        """Several checks need the same facts about a column."""
+        if (work_out, column) not in self._found:
+            self._found[work_out, column] = work_out(self, column)
+        return self._found[work_out, column]
 
     @cached_property
     def sample(self) -> "Rows":
@@ -126,6 +133,10 @@ class Rows:
                 ids = np.r_[is_used[:-1].cumsum() - 1, -1][ids]
             self._ids[column] = ids
         return self._ids[column]
+
+    def ids_by_arm(self, column: Column) -> np.ndarray:
+        """A number from 0 for each outcome's cell and arm together."""
+        return numbered((self.ids(column) + 1) * len(self.labels) + self.arms)[0]
 
     def numbers(self, column: Column) -> np.ndarray | None:
         if column.kind != "number":

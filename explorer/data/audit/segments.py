@@ -32,9 +32,7 @@ class Segments:
 
     @classmethod
     def by(cls, rows: Rows, column: Column) -> Self:
-        if (cls, column) not in rows.found:
-            rows.found[cls, column] = cls(rows, column)
-        return rows.found[cls, column]
+        return rows.once(cls, column)
 
     @property
     def is_usable(self) -> bool:
@@ -208,10 +206,10 @@ def _times(rows: Rows, column: Column) -> np.ndarray | None:
     if (numbers := rows.numbers(column)) is None or not (numbers % 1 == 0).all():
         return None
     # The table may be sorted by arm first.
-    falls = ((np.diff(numbers) < 0) & (np.diff(rows.arms) == 0)).any()
-    if falls or (np.diff(numbers) < 0).sum() >= len(rows.ranked):
+    falls = np.diff(numbers) < 0
+    if (falls & (np.diff(rows.arms) == 0)).any() or falls.sum() >= len(rows.ranked):
         return None
-    is_count = rows.ids(column).max() > 1 and (np.diff(numbers) >= 0).all()
+    is_count = rows.ids(column).max() > 1 and not falls.any()
     is_count = is_count or numbers.max() - numbers.min() < MOST_NUMBERS
     return numbers if is_count and rows.could_be_ids(column) else None
 

@@ -55,14 +55,11 @@ def checked(grid: Grid, given: Recipe, ignored: tuple[str, ...]) -> Recipe:
         problem = "With an arm or count column, there can be only one value column"
         advice = " (for columns that count ratings, use ", Setting("ratings", ""), ")"
         raise ask(grid, Message(problem, *advice), given)
+    value = values[0] if isinstance(given.value, str) else tuple(values)
     return replace(
         given,
         **roles,  # type: ignore[arg-type]
-        value=None
-        if given.value is None
-        else values[0]
-        if isinstance(given.value, str)
-        else (*values,),
+        value=None if given.value is None else value,
         ratings=ratings,
         where={exact(name): kept for name, kept in (given.where or {}).items()},
         ignore=tuple(exact(name) if name in ignored else name for name in given.ignore),

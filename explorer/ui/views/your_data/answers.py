@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from explorer.data.reading import Question
-from explorer.errors import Answer, Message
+from explorer.errors import Answer, Message, as_sentence
 from explorer.ui.blocks import Action, Note
 
 # How a sentence starts that only says which answers there are. One that gives a condition does not.
@@ -46,7 +46,7 @@ def question_blocks(questions: Sequence[Question], headline: str, buttons: Butto
     """What was noticed, unless the headline says it; what another reading gives; the answers."""
     blocks = []
     for question in questions:
-        noticed = f"{question.reason[0].upper()}{question.reason[1:]}. "
+        noticed = f"{as_sentence(question.reason)} "
         blocks.append(block := Note())
         text = noticed * (question.reason not in headline) + question.other
         block.show(text, None, *buttons.of(question.answers))

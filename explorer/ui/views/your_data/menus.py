@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from explorer.data.recipe import OF_THE_FORMAT, OPTIONS, Recipe, from_pairs
-from explorer.errors import Message, Setting
+from explorer.errors import Message, Setting, as_sentence
 from explorer.formatting import exact
 from explorer.ui.blocks import Box
 from explorer.ui.controls import Binding, Button, Checkbox, Checkboxes, Control, Select, TextField
@@ -72,7 +72,7 @@ class ReaderMenus(Box):
     def _control(self, name: str, several: bool) -> Control:
         option = OPTIONS[name]
         binding = Binding(partial(self._get, name, several), partial(self._set, name))
-        meaning = f"{option.help[0].upper()}{option.help[1:]}."
+        meaning = as_sentence(option.help)
         if option.takes == "flag":
             return Checkbox(option.label, binding, width=11, meaning=meaning)
         if option.takes == "pair":
